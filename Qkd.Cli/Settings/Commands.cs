@@ -1,0 +1,68 @@
+using System.CommandLine;
+
+namespace Qkd.Cli.Settings;
+
+/// <summary>Builds commands from settings.</summary>
+internal static class Commands
+{
+    /// <summary>A command whose action returns the exit code, and is cancelled by Ctrl+C or SIGTERM.</summary>
+    public static Command Create(string name, string help, IEnumerable<Setting> settings, Func<SettingValues, CancellationToken, Task<int>> action)
+    {
+        var command = new Command(name, help);
+        Dictionary<Setting, Func<ParseResult, string?>> readers = settings.DistinctBy(setting => setting.Name)
+            .ToDictionary(setting => setting, setting => Declare(command, setting));
+        command.SetAction((parsed, cancellation) =>
+        {
+            var values = new SettingValues(readers.Where(reader => reader.Value(parsed) is not null)
+                .ToDictionary(reader => reader.Key.Name, reader => reader.Value(parsed)!));
+            values.CheckAll(readers.Keys);
+            return action(values, cancellation);
+        });
+        return command;
+    }
+
+    /// <summary>A command that works on the calling thread and exits with 0 unless it throws.</summary>
+    public static Command Create(string name, string help, IEnumerable<Setting> settings, Action<SettingValues, CancellationToken> action) =>
+        Create(name, help, settings, (values, cancellation) =>
+        {
+            action(values, cancellation);
+            return Task.FromResult(0);
+        });
+
+    public static Command Group(string name, string help, params Command[] commands)
+    {
+        var group = new Command(name, help);
+        Array.ForEach(commands, group.Subcommands.Add);
+        return group;
+    }
+
+    private static Func<ParseResult, string?> Declare(Command command, Setting setting)
+    {
+        string help = setting is { Default: not null, Placeholder: not null } ? $"{setting.Help} [default: {setting.Default}]" : setting.Help;
+        if (setting.Positional)
+        {
+            var argument = new Argument<string>(setting.Placeholder!) { Description = help, Arity = ArgumentArity.ZeroOrOne };
+            // Otherwise a mistyped option would be taken for the argument.
+            argument.Validators.Add(result =>
+            {
+                if (result.Tokens is [{ Value: ['-', '-', ..] unknown }])
+                {
+                    result.AddError($"Unrecognized option '{unknown}'.");
+                }
+            });
+            command.Arguments.Add(argument);
+            return parsed => parsed.GetValue(argument);
+        }
+
+        if (setting.Placeholder is null)
+        {
+            var flag = new Option<bool>($"--{setting.Name}") { Description = help };
+            command.Options.Add(flag);
+            return parsed => parsed.GetValue(flag) ? "on" : null;
+        }
+
+        var option = new Option<string>($"--{setting.Name}") { Description = help, HelpName = setting.Placeholder };
+        command.Options.Add(option);
+        return parsed => parsed.GetValue(option);
+    }
+}

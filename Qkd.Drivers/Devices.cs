@@ -1,0 +1,48 @@
+using Qkd.Solver.Model;
+using Qkd.Stages.Estimation;
+
+namespace Qkd.Drivers;
+
+/// <summary>What both devices are told at the start of a session.</summary>
+/// <param name="SessionId">The same at Alice and Bob, and never used again.</param>
+/// <param name="Session">Counts the link's sessions from 1.</param>
+/// <param name="FirstRound">Where the session starts in a recording.</param>
+/// <param name="PhaseCorrection">Radians by which outcomes are turned clockwise before they are categorised.</param>
+internal sealed record AcquisitionRequest(
+    Guid SessionId, long Session, long FirstRound, long Rounds, ProtocolSettings Settings, double PhaseCorrection);
+
+/// <summary>A device failed in this session. The session is aborted with the message, and the next one tries again.</summary>
+internal sealed class DeviceException(string message, Exception? cause = null) : Exception(message, cause);
+
+/// <summary>One end of the optics. Its calls block, and come from one thread at a time.</summary>
+internal interface IDevice : IDisposable
+{
+    bool Simulated { get; }
+}
+
+internal interface ITransmitter : IDevice
+{
+    /// <summary>Starts a session, abandoning any unfinished one. Bob's receiver is ready by then.</summary>
+    void Begin(AcquisitionRequest request, CancellationToken cancellation);
+
+    /// <summary>Sends the next rounds, and fills the span with their symbols, 0 to 3.</summary>
+    void Transmit(Span<byte> symbols, CancellationToken cancellation);
+}
+
+internal interface IReceiver : IDevice
+{
+    /// <summary>Calibrates and starts a session, abandoning any unfinished one.</summary>
+    Calibration Begin(AcquisitionRequest request, CancellationToken cancellation);
+
+    /// <summary>Fills the span with the next rounds' categorised outcomes. Samples never leave the driver.</summary>
+    void Measure(Span<byte> outcomes, CancellationToken cancellation);
+}
+
+/// <summary>A device that replays a recording, whose rounds may serve only once.</summary>
+internal interface IRecorded
+{
+    long Rounds { get; }
+
+    /// <summary>Marks by which any sizeable part of these rounds is recognised again, also in another file or format.</summary>
+    IReadOnlyList<long> Fingerprints(long firstRound, long rounds);
+}

@@ -1,0 +1,135 @@
+using System.Numerics;
+using System.Runtime.InteropServices;
+
+namespace Qkd.Stages;
+
+/// <summary>Packed bits: bit i is bit i mod 64 of word i / 64. The bits past <see cref="Length"/> are zero.</summary>
+internal sealed class BitString
+{
+    // Bytes rather than words, because the serializer copies only a byte array in one piece.
+    private readonly byte[] bytes;
+
+    public BitString(long length)
+    {
+        ArgumentOutOfRangeException.ThrowIfNegative(length);
+        Length = length;
+        bytes = new byte[checked((int)((length + 63) / 64 * 8))];
+    }
+
+    public long Length { get; }
+
+    public Span<ulong> Words => MemoryMarshal.Cast<byte, ulong>(bytes.AsSpan());
+
+    public bool this[long index]
+    {
+        get => (bytes[index >> 3] >> (int)(index & 7) & 1) != 0;
+        set => bytes[index >> 3] = (byte)(bytes[index >> 3] & ~(1 << (int)(index & 7)) | (value ? 1 : 0) << (int)(index & 7));
+    }
+
+    public static BitString Random(long length, IRandomSource source)
+    {
+        var bits = new BitString(length);
+        source.Fill(bits.bytes.AsSpan(0, (int)((length + 7) / 8)));
+        bits.ClearTail();
+        return bits;
+    }
+
+    /// <summary>Reads the first bits of bytes packed most significant bit first, as files and keys are.</summary>
+    public static BitString FromPacked(ReadOnlySpan<byte> packed, long length)
+    {
+        var bits = new BitString(length);
+        packed[..(int)((length + 7) / 8)].CopyTo(bits.bytes);
+        MirrorBytes(bits.Words);
+        bits.ClearTail();
+        return bits;
+    }
+
+    /// <summary>The bits packed most significant first, the last byte padded with zeros.</summary>
+    public byte[] ToPacked()
+    {
+        BitString copy = Slice(0, Length);
+        MirrorBytes(copy.Words);
+        byte[] packed = copy.bytes[..(int)((Length + 7) / 8)];
+        copy.Clear();
+        return packed;
+    }
+
+    public BitString Slice(long start, long length)
+    {
+        var slice = new BitString(length);
+        CopyTo(start, slice, 0, length);
+        return slice;
+    }
+
+    /// <summary>Overwrites a range of the target. Within one string, the range may only move towards the start.</summary>
+    public void CopyTo(long start, BitString target, long targetStart, long length)
+    {
+        if (start < 0 || targetStart < 0 || length < 0 || start + length > Length || targetStart + length > target.Length)
+        {
+            throw new ArgumentOutOfRangeException(nameof(length), $"{length} bits from {start} of {Length} to {targetStart} of {target.Length}");
+        }
+
+        Span<ulong> from = Words, to = target.Words;
+        while (length > 0)
+        {
+            int offset = (int)(targetStart & 63), count = (int)Math.Min(64 - offset, length);
+            int word = (int)(start >> 6), shift = (int)(start & 63);
+            ulong value = from[word] >> shift;
+            if (shift + count > 64)
+            {
+                value |= from[word + 1] << (64 - shift);
+            }
+
+            ulong mask = ulong.MaxValue >> (64 - count) << offset;
+            ref ulong cell = ref to[(int)(targetStart >> 6)];
+            cell = cell & ~mask | value << offset & mask;
+            start += count;
+            targetStart += count;
+            length -= count;
+        }
+    }
+
+    public void XorWith(BitString other)
+    {
+        ArgumentOutOfRangeException.ThrowIfNotEqual(other.Length, Length);
+        Span<ulong> mine = Words, theirs = other.Words;
+        for (int i = 0; i < mine.Length; i++)
+        {
+            mine[i] ^= theirs[i];
+        }
+    }
+
+    public long CountOnes()
+    {
+        long ones = 0;
+        foreach (ulong word in Words)
+        {
+            ones += BitOperations.PopCount(word);
+        }
+
+        return ones;
+    }
+
+    public bool SameBits(BitString other) => Length == other.Length && bytes.AsSpan().SequenceEqual(other.bytes);
+
+    public void Clear() => Array.Clear(bytes);
+
+    /// <summary>Restores the zero padding after a write through <see cref="Words"/>.</summary>
+    public void ClearTail()
+    {
+        if (Length % 64 != 0)
+        {
+            Words[^1] &= (1UL << (int)(Length % 64)) - 1;
+        }
+    }
+
+    private static void MirrorBytes(Span<ulong> words)
+    {
+        foreach (ref ulong word in words)
+        {
+            word = word >> 1 & 0x5555555555555555 | (word & 0x5555555555555555) << 1;
+            word = word >> 2 & 0x3333333333333333 | (word & 0x3333333333333333) << 2;
+            word = word >> 4 & 0x0F0F0F0F0F0F0F0F | (word & 0x0F0F0F0F0F0F0F0F) << 4;
+        }
+    }
+}

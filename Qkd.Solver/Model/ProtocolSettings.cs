@@ -24,6 +24,9 @@ internal sealed record ProtocolSettings(double Gamma, double PKey, Partition Reg
     /// <summary>The angle of Alice's symbol: its high bit is 1 where Re > 0, its low bit where Im > 0.</summary>
     public static double AngleOf(int symbol) => Math.Atan2((symbol & 1) - 0.5, (symbol >> 1) - 0.5);
 
+    /// <summary>The quadrant of Alice's symbol, counted counter-clockwise from angle 0.</summary>
+    public static int QuadrantOf(int symbol) => symbol switch { 0b11 => 0, 0b01 => 1, 0b00 => 2, _ => 3 };
+
     public int TestIndex(int symbol, int region) => symbol * Regions.RegionCount + region;
 
     public void Validate()

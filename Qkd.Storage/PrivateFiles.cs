@@ -17,6 +17,15 @@ internal static class PrivateFiles
         }
     }
 
+    /// <summary>Writes a file that must not exist yet, and its folder if that is missing, through to the disk.</summary>
+    public static void Create(string path, ReadOnlySpan<byte> content)
+    {
+        CreateFolder(Path.GetDirectoryName(Path.GetFullPath(path))!);
+        using FileStream file = Open(path, FileMode.CreateNew);
+        file.Write(content);
+        file.Flush(flushToDisk: true);
+    }
+
     public static FileStream Open(string path, FileMode mode, FileShare share = FileShare.ReadWrite)
     {
         var options = new FileStreamOptions { Mode = mode, Access = FileAccess.ReadWrite, Share = share };

@@ -1,0 +1,43 @@
+<#
+.SYNOPSIS
+Builds, tests, lints, benchmarks or packs Qkd.
+
+.DESCRIPTION
+PowerShell is a pinned local tool: run `dotnet tool restore` once, then `dotnet pwsh build.ps1 TASK`.
+
+  build      compiles everything; warnings and analyzer findings are errors
+  test       runs the default tests
+  test-slow  runs the tests that the default leaves out
+  lint       checks formatting, code style and analyzers, and changes nothing
+  bench      runs the micro-benchmarks whose names match -Filter
+  pack       writes the .NET tool's package to -Output
+
+.EXAMPLE
+dotnet pwsh build.ps1 bench -Filter '*Toeplitz*'
+#>
+param(
+    [ValidateSet('build', 'test', 'test-slow', 'lint', 'bench', 'pack')]
+    [string] $Task = 'build',
+    [string] $Filter = '*',
+    [string] $Output = (Join-Path $PSScriptRoot 'artifacts')
+)
+
+$ErrorActionPreference = 'Stop'
+# Otherwise a failing dotnet command would not fail the script.
+$PSNativeCommandUseErrorActionPreference = $true
+
+$Output = [IO.Path]::GetFullPath($Output, $PWD.Path)
+Push-Location $PSScriptRoot
+try {
+    switch ($Task) {
+        'build' { dotnet build -c Release }
+        'test' { dotnet test -c Release }
+        'test-slow' { dotnet test -c Release --filter Category=Slow }
+        'lint' { dotnet format --verify-no-changes }
+        'bench' { dotnet run -c Release --project Qkd.Benchmarks '--' --filter "$Filter" }
+        'pack' { dotnet pack Qkd.Cli -c Release -o $Output }
+    }
+}
+finally {
+    Pop-Location
+}

@@ -8,5 +8,6 @@ internal static class CommandTree
     {
         new System.CommandLine.Help.HelpOption(),
         new VersionOption(),
+        Keys.KeysCommand.Create(),
     };
 }

@@ -1,0 +1,169 @@
+namespace Qkd.Storage.Keys;
+
+/// <summary>
+/// A party's secrets: session keys and authentication pads. Thread-safe, and several processes may hold the file.
+/// Every change is durable before it returns; one that the disk refuses throws <see cref="IOException"/> and changes nothing.
+/// </summary>
+internal sealed class KeyStore : IDisposable
+{
+    public const int SeedBytes = PadPool.SeedBytes, PadCapacity = PadPool.Capacity;
+    public const long DefaultCapacityBits = 2_000_000_000;
+
+    /// <summary>Spent keys whose ids are remembered. Bob is never in doubt about any but the newest.</summary>
+    public const int RememberedKeys = 1000;
+
+    private readonly KeyTape tape;
+    private readonly PadPool pads;
+
+    /// <param name="path">The file, created if missing.</param>
+    /// <param name="capacityBits">Null keeps the capacity that the store was last given.</param>
+    /// <param name="clock">Times the expiry of unclaimed keys.</param>
+    public KeyStore(string path, long? capacityBits = null, TimeProvider? clock = null)
+    {
+        File = new KeyFile(path);
+        tape = new KeyTape(File.Database);
+        pads = new PadPool(File.Database);
+        Held = new HeldKeys(File, tape, clock ?? TimeProvider.System);
+        Exports = new ExportParcels(File, tape);
+        Ledger = new KeyLedger(File, tape, Held, Exports);
+        if (capacityBits is long bits)
+        {
+            File.Change(books => books.Capacity = (bits + 7) / 8);
+        }
+    }
+
+    public KeyFile File { get; }
+
+    public KeyLedger Ledger { get; }
+
+    public HeldKeys Held { get; }
+
+    public ExportParcels Exports { get; }
+
+    public bool Seeded => PoolId.Length > 0;
+
+    /// <summary>The public name of the pre-shared secret, equal at both sides; empty before the first seed.</summary>
+    public string PoolId => pads.Id;
+
+    public UInt128 HashKey => pads.HashKey;
+
+    public int PadsLeft => pads.Left;
+
+    public long NextRefillPad => pads.NextRefill;
+
+    /// <summary>Bob's keys that wait for Alice's decision: none or one.</summary>
+    public IReadOnlyList<Guid> Prepared => File.Database.Query("SELECT id FROM keys WHERE prepared", row => row.GetGuid(0));
+
+    public long AvailableBits => Summary().AvailableBits;
+
+    public long CapacityBits => Summary().CapacityBits;
+
+    /// <summary>Whether acquisition should pause. Sessions under way are still stored.</summary>
+    public bool IsFull => Summary() is var summary && summary.StoredBits >= summary.CapacityBits;
+
+    /// <summary>Alice's session numbers: 1, 2, and so on, never repeated.</summary>
+    public long NextSession() => File.Change(books => ++books.LastSession);
+
+    /// <summary>Replaces the hash key and all pads. A secret seen before is ignored, so a restart never revives a pad.</summary>
+    public void Seed(ReadOnlySpan<byte> secret)
+    {
+        InputException.ThrowUnless(secret.Length >= SeedBytes, $"a pre-shared secret needs {SeedBytes} bytes, but this one has {secret.Length}");
+        byte[] copy = secret[..SeedBytes].ToArray();
+        File.Change(_ => pads.Seed(copy));
+        Array.Clear(copy);
+    }
+
+    /// <summary>Alice's next pad; null if none is left.</summary>
+    public PadGrant? SpendNextPad() => File.Change(_ => pads.First is long first ? pads.Spend(first) : null);
+
+    /// <summary>Bob's copy of the pad that Alice names, spent with all earlier ones; null if it is unknown or already spent.</summary>
+    public PadGrant? SpendPad(long index) => File.Change(_ => pads.Spend(index));
+
+    /// <summary>Bob stores a key that is not usable until it is committed.</summary>
+    public void Prepare(SessionKey key) => File.Change(books => Stage(books, key));
+
+    /// <summary>Bob follows Alice's decision. Does nothing unless the key is prepared.</summary>
+    public void Resolve(Guid id, bool commit) => File.Change(books => Resolve(books, id, commit));
+
+    /// <summary>Alice decides that both sides keep the key.</summary>
+    public void Commit(SessionKey key) => File.Change(books =>
+    {
+        Stage(books, key);
+        Resolve(books, key.Id, commit: true);
+    });
+
+    public bool WasCommitted(Guid id) => File.Database.Number("SELECT count(*) FROM keys WHERE id = ?1 AND NOT prepared", id) > 0;
+
+    /// <summary>One indexed query, cheap enough for every scrape and status request.</summary>
+    public KeySummary Summary() => File.Database.Query("""
+        SELECT json, (SELECT coalesce(sum(stop - start), 0) FROM parcels WHERE NOT written), (SELECT count(*) FROM pads WHERE usable),
+            EXISTS (SELECT 1 FROM tape WHERE simulated) OR coalesce((SELECT simulated FROM keys ORDER BY n DESC LIMIT 1), 0)
+        FROM books
+        """, row =>
+    {
+        Books books = KeyFile.ParseBooks(row.GetString(0));
+        return new KeySummary(8 * (books.Tail - books.Head), 8 * books.Held, 8 * row.GetInt64(1), 8 * books.Delivered, 8 * books.Exported,
+            8 * books.Expired, books.Capacity > 0 ? 8 * books.Capacity : DefaultCapacityBits, row.GetInt32(2), row.GetBoolean(3));
+    })[0];
+
+    /// <summary>The keys with bits available and the latest spent ones, oldest first.</summary>
+    public IReadOnlyList<StoredKey> List()
+    {
+        Books books = File.ReadBooks();
+        return File.Database.Query(
+            "SELECT session, id, stop - start, max(0, min(stop, ?2) - max(start, ?1)), simulated, prepared FROM keys ORDER BY n",
+            row => new StoredKey(row.GetInt64(0), row.GetGuid(1), 8 * row.GetInt64(2), 8 * row.GetInt64(3), row.GetBoolean(4), row.GetBoolean(5)),
+            books.Head, books.Tail);
+    }
+
+    public void Dispose() => File.Dispose();
+
+    private void Stage(Books books, SessionKey key)
+    {
+        if (File.Database.Number("SELECT count(*) FROM keys WHERE id = ?1", key.Id) > 0)
+        {
+            return;
+        }
+
+        if (Prepared is [Guid other])
+        {
+            throw new InvalidOperationException($"key {other} must be resolved before another is stored");
+        }
+
+        byte[] packed = key.Key.ToPacked();
+        try
+        {
+            Span<byte> whole = packed.AsSpan(0, (int)(key.Key.Length / 8)), refill = whole[..(key.RefillPads * PadPool.PadBytes)], rest = whole[refill.Length..];
+            pads.Stage(key.FirstRefillPad, refill, key.Simulated);
+            tape.Write(books.Tail, rest, key.Simulated);
+            File.Database.Execute("INSERT INTO keys VALUES (NULL, ?1, ?2, ?3, ?4, ?5, 1)", key.Id, key.Session, books.Tail, books.Tail + rest.Length, key.Simulated);
+        }
+        finally
+        {
+            Array.Clear(packed);
+        }
+    }
+
+    private void Resolve(Books books, Guid id, bool commit)
+    {
+        if (File.Database.Query("SELECT start, stop FROM keys WHERE id = ?1 AND prepared", row => new TapeRange(row.GetInt64(0), row.GetInt64(1)), id) is not [var range])
+        {
+            return;
+        }
+
+        // The tail has passed the key if the ledger heard of Alice's commit first.
+        commit |= books.Tail > range.Start;
+        pads.Resolve(commit);
+        if (commit)
+        {
+            books.Tail = range.Stop;
+            File.Database.Execute("UPDATE keys SET prepared = 0 WHERE id = ?1", id);
+            File.Database.Execute("DELETE FROM keys WHERE n <= (SELECT max(n) FROM keys) - ?1 AND (stop < ?2 OR stop = start)", RememberedKeys, books.Head);
+        }
+        else
+        {
+            tape.Erase(range.Start, range.Stop);
+            File.Database.Execute("DELETE FROM keys WHERE id = ?1", id);
+        }
+    }
+}

@@ -8,6 +8,11 @@ internal static class CommandTree
     {
         new System.CommandLine.Help.HelpOption(),
         new VersionOption(),
+        Amplification.AmplifyCommand.Create(),
+        Settings.Commands.Group(
+            "bench",
+            "Measure the speed of a stage on this machine.",
+            Amplification.BenchAmplifyCommand.Create()),
         Keys.KeysCommand.Create(),
     };
 }

@@ -6,4 +6,10 @@ namespace Qkd.Stages.Estimation;
 /// <param name="Detector">The calibrated values.</param>
 /// <param name="ShotNoiseError">Relative standard error of the shot-noise unit.</param>
 /// <param name="NuElError">Standard error of νel, in shot-noise units.</param>
-internal sealed record Calibration(Detector Detector, double ShotNoiseError = 0, double NuElError = 0);
+/// <param name="Covariance">Of those two errors, which come from the same measurements.</param>
+internal sealed record Calibration(Detector Detector, double ShotNoiseError = 0, double NuElError = 0, double Covariance = 0)
+{
+    /// <summary>The standard error that the calibration gives to a measured variance less the trusted 1 + νel.</summary>
+    public double ErrorAboveFloor(double variance) => Math.Sqrt(Math.Max(0,
+        variance * variance * ShotNoiseError * ShotNoiseError + NuElError * NuElError + 2 * variance * Covariance));
+}

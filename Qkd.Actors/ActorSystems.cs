@@ -1,0 +1,58 @@
+using Akka.Actor;
+using Akka.Actor.Setup;
+using Akka.Configuration;
+using Akka.Event;
+using Microsoft.Extensions.Logging;
+using Qkd.Actors.Links;
+using LogLevel = Microsoft.Extensions.Logging.LogLevel;
+
+namespace Qkd.Actors;
+
+/// <summary>Makes actor systems with our serializer, dispatcher and log, for one process and for a cluster alike.</summary>
+internal static class ActorSystems
+{
+    /// <summary>A thread for each actor. Long computations on the default dispatcher would delay heartbeats by seconds.</summary>
+    public const string ComputeDispatcher = "compute";
+
+    // The command owns the process and its signals, and standard output belongs to --json.
+    private static readonly Config Required = ConfigurationFactory.ParseString($$"""
+        akka {
+          loggers = []
+          stdout-loglevel = off
+          log-dead-letters = off
+          log-dead-letters-during-shutdown = off
+          coordinated-shutdown.run-by-clr-shutdown-hook = off
+          coordinated-shutdown.exit-clr = off
+          actor.serializers.json = "{{typeof(WireSerializer).FullName}}, Qkd.Actors"
+          actor.warn-about-json-serializer-usage = off
+        }
+        {{ComputeDispatcher}} {
+          type = PinnedDispatcher
+          throughput = 1
+        }
+        """);
+
+    public static ActorSystem Create(string name, Config config, ActorSystemSetup setup, ILoggerFactory logs)
+    {
+        var system = ActorSystem.Create(name, setup.And(BootstrapSetup.Create().WithConfig(Required.WithFallback(config))));
+        ILogger log = logs.CreateLogger("Akka");
+        system.EventStream.Subscribe(system.ActorOf(Props.Create(() => new LogBridge(log)), "log"), typeof(LogEvent));
+        return system;
+    }
+
+    public static ActorSystem CreateLocal(ILoggerFactory logs) => Create("qkd", Config.Empty, ActorSystemSetup.Empty, logs);
+
+    /// <summary>Passes Akka's log on. Its remarks about absent nodes go down a level, since our own actors say that once and plainly.</summary>
+    private sealed class LogBridge(ILogger log) : UntypedActor
+    {
+        protected override void OnReceive(object message)
+        {
+            if (message is LogEvent entry)
+            {
+                bool ours = entry.LogSource.Contains("/user/", StringComparison.Ordinal);
+                LogLevel level = entry is not Error ? LogLevel.Debug : ours ? LogLevel.Warning : LogLevel.Information;
+                log.Log(level, ours ? entry.Cause : null, "{Source}: {Message}", entry.LogSource, entry.Message);
+            }
+        }
+    }
+}

@@ -1,0 +1,61 @@
+using System.Runtime.InteropServices;
+using System.Runtime.Intrinsics;
+using Qkd.Stages;
+
+namespace Qkd.Drivers.Simulation;
+
+/// <summary>Complex Gaussian samples with E|z|² = 1, by the Box–Muller method, with tails that have no end.</summary>
+/// <param name="random">Gives eight bytes a sample: four for the radius, four for the angle.</param>
+/// <param name="tails">Gives the further digits of the rare large radii.</param>
+internal sealed class GaussianNoise(IRandomSource random, IRandomSource tails)
+{
+    public const int MaxSamples = 2048;
+
+    private const float ToUnit = 1f / (1u << 31);
+    private const int TailBits = 12, TailBelow = 1 << 31 - TailBits;
+
+    private readonly ulong[] drawn = new ulong[MaxSamples];
+
+    /// <summary>Writes <paramref name="count"/> samples. The spans must have room for whole vectors.</summary>
+    public void Fill(int count, Span<float> re, Span<float> im)
+    {
+        random.Fill(MemoryMarshal.AsBytes(drawn.AsSpan(0, count)));
+        for (int at = 0; at < count; at += Vector256<float>.Count)
+        {
+            Vector256<ulong> first = Vector256.Create(drawn, at), second = Vector256.Create(drawn, at + Vector256<ulong>.Count);
+            Vector256<int> radial = Vector256.Narrow(first, second).AsInt32() >>> 1, angular = Vector256.Narrow(first >> 32, second >> 32).AsInt32();
+            Vector256<float> uniform = (Vector256.ConvertToSingle(radial) + Vector256.Create(0.5f)) * ToUnit, power = -Vector256.Log(uniform);
+            if (Vector256.LessThanAny(radial, Vector256.Create(TailBelow)))
+            {
+                power = WithTails(power, radial, count - at);
+            }
+
+            (Vector256<float> sin, Vector256<float> cos) = Vector256.SinCos(Vector256.ConvertToSingle(angular) * (MathF.PI * ToUnit));
+            Vector256<float> radius = Vector256.Sqrt(Vector256.Abs(power));
+            (radius * cos).CopyTo(re[at..]);
+            (radius * sin).CopyTo(im[at..]);
+        }
+    }
+
+    /// <summary>|z|² is exponential, so beyond any threshold it is that threshold plus a fresh draw of itself.</summary>
+    private Vector256<float> WithTails(Vector256<float> power, Vector256<int> radial, int lanes)
+    {
+        Span<uint> fresh = stackalloc uint[1];
+        for (int lane = 0; lane < Math.Min(lanes, Vector256<int>.Count); lane++)
+        {
+            int digits = radial[lane], thresholds = 0;
+            for (; digits < TailBelow; thresholds++)
+            {
+                tails.Fill(MemoryMarshal.AsBytes(fresh));
+                digits = (int)(fresh[0] >> 1);
+            }
+
+            if (thresholds > 0)
+            {
+                power = power.WithElement(lane, (float)(thresholds * TailBits * Math.Log(2) - Math.Log((digits + 0.5) * ToUnit)));
+            }
+        }
+
+        return power;
+    }
+}

@@ -1,0 +1,60 @@
+using Microsoft.Extensions.Logging;
+using Qkd.Cli.Settings;
+using Qkd.Web.Status;
+
+namespace Qkd.Cli.Monitoring;
+
+/// <summary>A process's logs, traces and metrics. OpenTelemetry is loaded only where an OTEL_ variable asks for export.</summary>
+internal sealed class Telemetry : IDisposable
+{
+    public static readonly Setting<Verbosity> Level = Setting.Choice<Verbosity>("log-level", "Least severe messages to write to standard error", "warning");
+    public static readonly Setting<LogFormat> Format = Setting.Choice<LogFormat>("log-format", "Form of the messages on standard error", "text");
+    public static readonly Setting[] All = [Level, Format];
+
+    private readonly OtlpExport? export;
+
+    private Telemetry(ILoggerFactory loggers, OtlpExport? export) => (Loggers, this.export) = (loggers, export);
+
+    internal enum Verbosity
+    {
+        Debug = LogLevel.Debug,
+        Information = LogLevel.Information,
+        Warning = LogLevel.Warning,
+        Error = LogLevel.Error,
+    }
+
+    public ILoggerFactory Loggers { get; }
+
+    public static Telemetry Start(SettingValues values, string name, string role)
+    {
+        var level = (LogLevel)values.Get(Level);
+        var console = new ConsoleLog(Console.Error, values.Get(Format), level, name);
+        if (OtlpSignals.From(Environment.GetEnvironmentVariable) is not { Any: true } signals)
+        {
+            return new Telemetry(new LoggerFactory([console], Filter(new LoggerFilterOptions(), level)), null);
+        }
+
+        // A collector gets each session's line even while the console is quiet.
+        var export = new OtlpExport(signals, name, role, console, options => Filter(options, level < LogLevel.Information ? level : LogLevel.Information));
+        return new Telemetry(export.Loggers, export);
+    }
+
+    /// <summary>Exports a node's metrics over OTLP, if that is asked for. Dispose of the result before the node's stores.</summary>
+    public IDisposable? ExportMetrics(NodeView node) => export?.Metrics(node);
+
+    /// <summary>Sends what is still buffered.</summary>
+    public void Dispose()
+    {
+        export?.Dispose();
+        Loggers.Dispose();
+    }
+
+    private static LoggerFilterOptions Filter(LoggerFilterOptions filter, LogLevel level)
+    {
+        filter.MinLevel = level;
+        // The web server would otherwise log every scrape, and repeat with a stack trace a start-up failure that the command reports.
+        filter.Rules.Add(new LoggerFilterRule(null, "Microsoft", level > LogLevel.Warning ? level : LogLevel.Warning, null));
+        filter.Rules.Add(new LoggerFilterRule(null, "Microsoft.Extensions.Hosting", LogLevel.None, null));
+        return filter;
+    }
+}

@@ -1,0 +1,111 @@
+using System.Net;
+using System.Net.Sockets;
+using System.Security.Cryptography.X509Certificates;
+using Microsoft.AspNetCore.Builder;
+using Microsoft.AspNetCore.Hosting;
+using Microsoft.AspNetCore.Http;
+using Microsoft.AspNetCore.Server.Kestrel.Core;
+using Microsoft.AspNetCore.Server.Kestrel.Https;
+using Microsoft.Extensions.DependencyInjection;
+using Microsoft.Extensions.Hosting;
+using Microsoft.Extensions.Logging;
+using OpenTelemetry;
+using OpenTelemetry.Metrics;
+using Qkd.Actors.Cluster;
+using Qkd.Web.Dashboard;
+using Qkd.Web.Metrics;
+
+namespace Qkd.Web.Status;
+
+/// <summary>The server's certificate with its key, and the authority that a client's certificate must come from.</summary>
+internal sealed record StatusTls(X509Certificate2 Certificate, X509Certificate2 Authority);
+
+/// <summary>A node's read-only routes: plain HTTP on loopback, and anywhere else HTTPS with a client certificate.</summary>
+internal sealed class StatusServer : IAsyncDisposable
+{
+    private readonly WebApplication application;
+    private readonly MetricsPipeline metrics;
+
+    private StatusServer(WebApplication application, MetricsPipeline metrics) => (this.application, this.metrics) = (application, metrics);
+
+    /// <summary>Where it listens, with the port that the system chose for port 0.</summary>
+    public Uri Url => new(application.Urls.First());
+
+    /// <param name="address">Where to listen.</param>
+    /// <param name="node">What to show.</param>
+    /// <param name="loggers">For the web server's own complaints.</param>
+    /// <param name="tls">Turns on HTTPS and client certificates. Required off loopback.</param>
+    public static async Task<StatusServer> Start(IPEndPoint address, NodeView node, ILoggerFactory loggers, StatusTls? tls = null)
+    {
+        InputException.ThrowUnless(IPAddress.IsLoopback(address.Address) || tls is not null,
+            $"the status address {address} is not on loopback, so it needs a certificate and an authority for its clients");
+
+        WebApplicationBuilder builder = WebApplication.CreateEmptyBuilder(new WebApplicationOptions { ContentRootPath = AppContext.BaseDirectory });
+        builder.Services.AddRoutingCore().AddSingleton(loggers).AddSingleton<IHostLifetime, OwnedLifetime>()
+            .Configure<HostOptions>(host => host.ShutdownTimeout = TimeSpan.FromSeconds(2));
+        builder.WebHost.UseKestrelCore().ConfigureKestrel(kestrel => Listen(kestrel, address, tls));
+        var server = new StatusServer(builder.Build(), new MetricsPipeline(node, AddPrometheus));
+        server.Route(node, local: tls is null);
+        try
+        {
+            await server.application.StartAsync();
+            return server;
+        }
+        catch (Exception error) when (error is IOException or SocketException)
+        {
+            await server.DisposeAsync();
+            throw new InputException($"cannot serve the status on {address}: {error.GetBaseException().Message}", error);
+        }
+    }
+
+    public async ValueTask DisposeAsync()
+    {
+        await application.StopAsync();
+        await application.DisposeAsync();
+        metrics.Dispose();
+    }
+
+    private static void Listen(KestrelServerOptions kestrel, IPEndPoint address, StatusTls? tls)
+    {
+        kestrel.AddServerHeader = false;
+        kestrel.Limits.MaxConcurrentConnections = 256;
+        kestrel.Listen(address, listener =>
+        {
+            if (tls is not null)
+            {
+                listener.UseHttps(new HttpsConnectionAdapterOptions
+                {
+                    ServerCertificate = tls.Certificate,
+                    ClientCertificateMode = ClientCertificateMode.RequireCertificate,
+                    ClientCertificateValidation = (certificate, _, _) => certificate.ChainsTo(tls.Authority),
+                });
+            }
+        });
+    }
+
+    private static void AddPrometheus(IOpenTelemetryBuilder builder) => builder.WithMetrics(metrics => metrics.AddPrometheusExporter(options =>
+    {
+        options.ScopeInfoEnabled = options.TargetInfoEnabled = false;
+        options.ScrapeResponseCacheDurationMilliseconds = 0;
+    }));
+
+    private void Route(NodeView node, bool local)
+    {
+        application.Use((context, next) => RequestGuard.Admit(context, next, local));
+        application.UseOpenTelemetryPrometheusScrapingEndpoint(metrics.Provider, context => context.Request.Path == "/metrics", null, null, null);
+        StatusRoutes.Map(application, node);
+        if (node.History is not null)
+        {
+            SessionRoutes.Map(application, node.History);
+            DashboardRoutes.Map(application, node.History);
+        }
+    }
+
+    /// <summary>Leaves signals to the command, where the default lifetime would take them.</summary>
+    private sealed class OwnedLifetime : IHostLifetime
+    {
+        public Task WaitForStartAsync(CancellationToken cancellationToken) => Task.CompletedTask;
+
+        public Task StopAsync(CancellationToken cancellationToken) => Task.CompletedTask;
+    }
+}

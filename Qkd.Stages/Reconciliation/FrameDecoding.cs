@@ -1,0 +1,197 @@
+using System.Runtime.InteropServices;
+using System.Runtime.Intrinsics;
+
+namespace Qkd.Stages.Reconciliation;
+
+/// <summary>What all devices share in decoding a frame: its first state, the order of rows, and when to stop or ask for rescue.</summary>
+internal abstract class FrameDecoding : IFrameDecoding
+{
+    private const int Window = 5, MostIterations = 1000;
+    private const double NearlyDecoded = 0.9;
+
+    private readonly FrameCode code;
+    private readonly BitString[] parities;
+    private readonly CoreBits decisions;
+    private readonly Confidence confidence;
+    private int rescueRounds;
+    private bool rescueSpent;
+
+    protected FrameDecoding(FrameCode code, BitString errorSyndrome)
+    {
+        Lifted = new LiftedCode(code);
+        if (errorSyndrome.Length != code.SyndromeBits)
+        {
+            throw new InvalidDataException($"the syndrome has {errorSyndrome.Length} bits where its code has {code.SyndromeBits}");
+        }
+
+        this.code = code;
+        Layout = new FrameLayout(Lifted);
+        Arithmetic = new CheckArithmetic(code.ErrorRate);
+        decisions = new CoreBits(code.Lifting);
+        confidence = new Confidence(Arithmetic, Layout, code.Lifting);
+        parities = Array.ConvertAll(Lifted.Rows, _ => new BitString(code.Lifting));
+        int read = 0;
+        foreach (CheckRow row in Lifted.SyndromeRows)
+        {
+            errorSyndrome.CopyTo(read, parities[row.Index], 0, row.Checks);
+            read += row.Checks;
+        }
+    }
+
+    public DecodeState State { get; private set; }
+
+    public int Iterations { get; private set; }
+
+    public LiftedCode Lifted { get; }
+
+    public FrameLayout Layout { get; }
+
+    public CheckArithmetic Arithmetic { get; }
+
+    /// <summary>The iterations that a device runs before it calls <see cref="Review"/>.</summary>
+    public int StepIterations => confidence.Mean > NearlyDecoded ? 1 : Window;
+
+    /// <summary>The rows of one iteration, each with the number of its checks to update.</summary>
+    public List<(CheckRow Row, int Checks)> Schedule() => RowSchedule.For(Lifted, code.RescueChecks(rescueRounds), confidence);
+
+    public void AddRescue(BitString? bits)
+    {
+        Require(DecodeState.NeedsRescue);
+        if (bits is not null && (bits.Length == 0 || bits.Length != code.RescueBits(rescueRounds)))
+        {
+            throw new InvalidDataException($"rescue round {rescueRounds} has {bits.Length} bits where its code has {code.RescueBits(rescueRounds)}");
+        }
+
+        State = DecodeState.Running;
+        if (bits is null)
+        {
+            rescueSpent = true;
+            return;
+        }
+
+        int first = code.RescueChecks(rescueRounds), end = code.RescueChecks(++rescueRounds), read = 0;
+        sbyte[] weights = new sbyte[end];
+        foreach (CheckRow row in Lifted.Rescue)
+        {
+            bits.CopyTo(read, parities[row.Index], first, end - first);
+            read += end - first;
+            Weigh(row, 1, weights);
+            Write(Layout.Weights(row.Index), weights);
+        }
+    }
+
+    public BitString ErrorPattern()
+    {
+        Require(DecodeState.Decoded);
+        var pattern = new BitString(code.KeyBits);
+        var bits = new BitString(code.Lifting);
+        foreach (CheckRow row in Lifted.Extension)
+        {
+            Residue(row, bits);
+            bits.CopyTo(0, pattern, row.FirstKeyBit!.Value, row.Checks);
+        }
+
+        return pattern;
+    }
+
+    public virtual void Dispose()
+    {
+        State = DecodeState.Failed;
+        Array.ForEach(parities, bits => bits.Clear());
+        decisions.Clear();
+    }
+
+    /// <summary>Decides how to go on, after <see cref="StepIterations"/> runs through the <see cref="Schedule"/>.</summary>
+    public void Review(ReadOnlySpan<short> posteriors)
+    {
+        Iterations += StepIterations;
+        bool stalled = false;
+        if (Iterations % Window == 0)
+        {
+            // Confidence cannot pass 1, so the gain that is asked of it shrinks towards the end.
+            double before = confidence.Mean;
+            confidence.Measure(posteriors);
+            double asked = Window * code.LeastGain * Math.Min(1, 5 * (1 - confidence.Mean));
+            stalled = confidence.Mean - before <= (rescueSpent ? 0 : asked);
+        }
+
+        State = confidence.Mean > NearlyDecoded && CoreChecksHold(posteriors) ? DecodeState.Decoded
+            : Iterations >= MostIterations || (stalled && rescueSpent) ? DecodeState.Failed
+            : stalled ? DecodeState.NeedsRescue
+            : DecodeState.Running;
+    }
+
+    /// <summary>Overwrites a part of the frame's state on the device.</summary>
+    protected abstract void Write(int offset, ReadOnlySpan<sbyte> bytes);
+
+    /// <summary>Fills in the posteriors and the weights of a state that is all zero.</summary>
+    protected void Prepare(Span<sbyte> state)
+    {
+        foreach (CheckRow row in Lifted.Core.Concat(Lifted.Extension))
+        {
+            Span<sbyte> weights = state.Slice(Layout.Weights(row.Index), row.Checks);
+            Weigh(row, row.FirstKeyBit is null ? 1 : Arithmetic.ChannelWeight, weights);
+            if (row.Degree == 1)
+            {
+                // Such a check always sends the same message, so it is added once and never scheduled.
+                Span<short> column = MemoryMarshal.Cast<sbyte, short>(state).Slice(row.Columns[0] * Layout.ColumnStride, code.Lifting);
+                for (int check = 0, bit = row.Shifts[0]; check < weights.Length; check++, bit = bit + 1 == column.Length ? 0 : bit + 1)
+                {
+                    column[bit] += weights[check];
+                }
+            }
+        }
+    }
+
+    private void Weigh(CheckRow row, int magnitude, Span<sbyte> weights)
+    {
+        ReadOnlySpan<ushort> bits = MemoryMarshal.Cast<ulong, ushort>(parities[row.Index].Words);
+        Vector128<sbyte> even = Vector128.Create((sbyte)magnitude), byteOfLane = Vector128.Create(0, 0x0101010101010101).AsSByte();
+        Vector128<sbyte> bitOfLane = Vector128.Create(0x8040201008040201).AsSByte();
+        int check = 0;
+        for (; check + 16 <= weights.Length; check += 16)
+        {
+            Vector128<sbyte> spread = Vector128.Shuffle(Vector128.CreateScalar(bits[check / 16]).AsSByte(), byteOfLane);
+            Vector128.ConditionalSelect(Vector128.Equals(spread & bitOfLane, bitOfLane), -even, even).CopyTo(weights[check..]);
+        }
+
+        for (; check < weights.Length; check++)
+        {
+            weights[check] = (sbyte)(parities[row.Index][check] ? -magnitude : magnitude);
+        }
+    }
+
+    private bool CoreChecksHold(ReadOnlySpan<short> posteriors)
+    {
+        var bits = new BitString(code.Lifting);
+        Span<ushort> signs = MemoryMarshal.Cast<ulong, ushort>(bits.Words);
+        for (int column = 0; column < BaseMatrix.Columns; column++)
+        {
+            ReadOnlySpan<short> llrs = posteriors[(column * Layout.ColumnStride)..];
+            for (int i = 0; i < signs.Length; i++)
+            {
+                signs[i] = (ushort)Vector256.Create(llrs[(16 * i)..]).ExtractMostSignificantBits();
+            }
+
+            decisions.Set(column, bits, 0);
+        }
+
+        return Lifted.Core.All(row => Residue(row, bits).CountOnes() == 0);
+    }
+
+    /// <summary>The row's parities less those of the decided core bits: in an extension row, the errors of its key bits.</summary>
+    private BitString Residue(CheckRow row, BitString bits)
+    {
+        parities[row.Index].Words.CopyTo(bits.Words);
+        decisions.AddParities(row, bits);
+        return bits;
+    }
+
+    private void Require(DecodeState state)
+    {
+        if (State != state)
+        {
+            throw new InvalidOperationException($"the frame is {State}, not {state}");
+        }
+    }
+}

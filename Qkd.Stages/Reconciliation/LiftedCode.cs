@@ -1,0 +1,83 @@
+namespace Qkd.Stages.Reconciliation;
+
+/// <summary>Z checks: check i reads bit (i + shift) mod Z of each of the row's columns.</summary>
+/// <param name="Index">Counts core rows, then extension rows, then rescue rows.</param>
+/// <param name="Checks">Z, but for a frame's last extension row.</param>
+/// <param name="FirstKeyBit">The key bit that check 0 also holds; null in core and rescue rows.</param>
+internal sealed record CheckRow(int Index, int[] Columns, int[] Shifts, int Checks, int? FirstKeyBit)
+{
+    public int Degree => Columns.Length;
+}
+
+/// <summary>A frame's parity checks: its base matrix with a cyclic shift for every entry.</summary>
+internal sealed class LiftedCode
+{
+    private const int MostDraws = 64;
+
+    public LiftedCode(FrameCode code)
+    {
+        code.Validate();
+        Lifting = code.Lifting;
+        var matrix = BaseMatrix.For(code.KeyBits / Lifting);
+        int extensionRows = (code.KeyBits + Lifting - 1) / Lifting;
+        var rows = new List<CheckRow>();
+        var differences = new HashSet<(int, int, int)>();
+        ulong state = (ulong)Lifting;
+
+        void Add(int[] columns, int checks, int? firstKeyBit) =>
+            rows.Add(new CheckRow(rows.Count, columns, DrawShifts(columns, differences, ref state), checks, firstKeyBit));
+
+        Array.ForEach(matrix.Core, columns => Add(columns, Lifting, null));
+        for (int row = 0; row < extensionRows; row++)
+        {
+            Add(matrix.Extension(row), Math.Min(Lifting, code.KeyBits - row * Lifting), row * Lifting);
+        }
+
+        Array.ForEach(matrix.Rescue, columns => Add(columns, Lifting, null));
+        Rows = [.. rows];
+        Pivots = matrix.Pivots;
+    }
+
+    public int Lifting { get; }
+
+    public CheckRow[] Rows { get; }
+
+    public ArraySegment<CheckRow> Core => new(Rows, 0, BaseMatrix.CoreRows);
+
+    public ArraySegment<CheckRow> Extension => new(Rows, BaseMatrix.CoreRows, Rows.Length - BaseMatrix.CoreRows - BaseMatrix.RescueRows);
+
+    public ArraySegment<CheckRow> Rescue => new(Rows, Rows.Length - BaseMatrix.RescueRows, BaseMatrix.RescueRows);
+
+    public IReadOnlyList<(int Row, int Column)> Pivots { get; }
+
+    /// <summary>The rows whose parities make the syndrome, in its order. A pivot's parity is zero by construction.</summary>
+    public IEnumerable<CheckRow> SyndromeRows => Rows[..^BaseMatrix.RescueRows].ExceptBy(Pivots.Select(pivot => pivot.Row), row => row.Index);
+
+    /// <summary>Avoids a shift difference that two columns already have in another row, which would close a cycle of four.</summary>
+    private int[] DrawShifts(int[] columns, HashSet<(int, int, int)> differences, ref ulong state)
+    {
+        int[] shifts = new int[columns.Length];
+        (int, int, int) Difference(int a, int b) => (columns[a], columns[b], (shifts[b] - shifts[a] + Lifting) % Lifting);
+
+        for (int entry = 0; entry < columns.Length; entry++)
+        {
+            bool repeats = true;
+            for (int draw = 0; draw < MostDraws && repeats; draw++)
+            {
+                shifts[entry] = (int)(SplitMix64.Next(ref state) % (ulong)Lifting);
+                repeats = false;
+                for (int earlier = 0; earlier < entry; earlier++)
+                {
+                    repeats |= differences.Contains(Difference(earlier, entry));
+                }
+            }
+
+            for (int earlier = 0; earlier < entry; earlier++)
+            {
+                differences.Add(Difference(earlier, entry));
+            }
+        }
+
+        return shifts;
+    }
+}

@@ -15,7 +15,7 @@ internal static class HonestStatistics
         var frequencies = new double[settings.AlphabetSize];
         double testShare = (1 - settings.PKey) / 4, inner = 0;
         int first = 0;
-        foreach (Ring ring in settings.Regions.Rings.Append(new Ring(double.PositiveInfinity, 1)))
+        foreach (Ring ring in settings.Regions.RingsAndBeyond())
         {
             double width = Math.Tau / ring.Sectors;
             for (int sector = 0; sector < ring.Sectors; sector++)
@@ -23,8 +23,7 @@ internal static class HonestStatistics
                 double probability = testShare * outcome.Probability(inner, ring.OuterRadius, sector * width, width);
                 for (int symbol = 0; symbol < 4; symbol++)
                 {
-                    int turned = (sector + ProtocolSettings.QuadrantOf(symbol) * ring.Sectors / 4) % ring.Sectors;
-                    frequencies[settings.TestIndex(symbol, first + turned)] = probability;
+                    frequencies[settings.TestIndex(symbol, first + ring.Turned(sector, symbol))] = probability;
                 }
             }
 
@@ -32,15 +31,18 @@ internal static class HonestStatistics
             inner = ring.OuterRadius;
         }
 
-        frequencies[settings.KeyIndex] = settings.PKey;
+        frequencies[settings.KeyIndex] = settings.PKey * KeptShare(settings, detector, channel);
         if (settings.Discards)
         {
-            frequencies[settings.KeyIndex] *= outcome.Probability(settings.DiscardRadius, double.PositiveInfinity, 0, Math.Tau);
             frequencies[settings.DiscardIndex] = settings.PKey * outcome.Probability(0, settings.DiscardRadius, 0, Math.Tau);
         }
 
         return frequencies;
     }
+
+    /// <summary>The share of key rounds that fall outside the discard radius.</summary>
+    public static double KeptShare(ProtocolSettings settings, Detector detector, Channel channel) =>
+        settings.Discards ? new Outcome(settings, detector, channel).Probability(settings.DiscardRadius, double.PositiveInfinity, 0, Math.Tau) : 1;
 
     /// <summary>The share of raw key bits in which Alice and Bob differ, among the kept key rounds.</summary>
     public static double BitErrorRate(ProtocolSettings settings, Detector detector, Channel channel)

@@ -1,7 +1,11 @@
 namespace Qkd.Solver.Model;
 
 /// <summary>An annulus out to <paramref name="OuterRadius"/> (amplitude units), cut into equal sectors from angle 0.</summary>
-internal sealed record Ring(double OuterRadius, int Sectors);
+internal sealed record Ring(double OuterRadius, int Sectors)
+{
+    /// <summary>The sector that is to Alice's symbol what the given one is to her state of the first quadrant.</summary>
+    public int Turned(int sector, int symbol) => (sector + ProtocolSettings.QuadrantOf(symbol) * Sectors / 4) % Sectors;
+}
 
 /// <summary>
 /// Bob's test regions. They are numbered ring by ring from the centre, counter-clockwise within a ring,
@@ -14,6 +18,9 @@ internal sealed record Partition(Ring[] Rings)
 
     public int RegionCount => Rings.Sum(ring => ring.Sectors) + 1;
 
+    /// <summary>The rings, and the last region as one more.</summary>
+    public IEnumerable<Ring> RingsAndBeyond() => Rings.Append(new Ring(double.PositiveInfinity, 1));
+
     /// <summary>Δs: the radius out to which the angle is resolved.</summary>
     public double DeltaS => Rings.LastOrDefault(ring => ring.Sectors > 1)?.OuterRadius ?? 0;
 
@@ -22,6 +29,11 @@ internal sealed record Partition(Ring[] Rings)
 
     /// <summary>The paper's regions A to F.</summary>
     public static Partition Paper(double deltaS, double delta) => new([new Ring(deltaS, 4), new Ring(delta, 1)]);
+
+    /// <summary>The fine profile's regions: sixteen sectors in every ring.</summary>
+    public static Partition Fine(double[] radii) => new([.. radii.Select(radius => new Ring(radius, 16))]);
+
+    public bool IsPaper() => Rings is [{ Sectors: 4 }, { Sectors: 1 }];
 
     /// <summary>The region of an outcome in amplitude units. Fast kernels are tested against this.</summary>
     public int RegionOf(double re, double im)

@@ -4,11 +4,6 @@ using Qkd.Solver.Model;
 
 namespace Qkd.Solver.Tradeoff;
 
-/// <summary>The dual point that proves an entry's κ (docs/solver.md).</summary>
-/// <param name="State">The four blocks of ω₀.</param>
-/// <param name="Multipliers">y, one for each of Alice's Fourier indices.</param>
-internal sealed record Certificate(double[] State, double[] Multipliers);
-
 /// <summary>A trade-off function with its certified κ.</summary>
 /// <param name="Settings">The settings for which κ holds.</param>
 /// <param name="Detector">The detector for which κ holds.</param>
@@ -31,12 +26,19 @@ internal sealed record TradeoffEntry(
                 .. Settings.Regions.Rings.SelectMany(ring => new[] { ring.OuterRadius, ring.Sectors }),
                 Detector.EtaD, Detector.NuEl, Alpha, Kappa, .. F,
             ];
+            // Adding zero turns −0 into 0, as SQLite does.
+            statement = Array.ConvertAll(statement, value => value + 0.0);
             return Convert.ToHexStringLower(SHA256.HashData(MemoryMarshal.AsBytes(statement.AsSpan())), 0, 16);
         }
     }
 
+    public TradeoffProblem Problem() => new(Settings, Detector, Design, Alpha);
+
+    /// <summary>Whether an entry's γ, ηD and νel favour Eve no less than a session's.</summary>
+    public static bool Covers(double gamma, double etaD, double nuEl, ProtocolSettings session, Detector calibrated) =>
+        gamma >= session.Gamma && etaD >= calibrated.EtaD && nuEl <= calibrated.NuEl;
+
     /// <summary>Whether κ holds for a session: equal choices, and calibrated values that favour Eve no less than the session's.</summary>
     public bool IsValidFor(ProtocolSettings session, Detector calibrated) =>
-        Settings.Gamma >= session.Gamma && Detector.EtaD >= calibrated.EtaD && Detector.NuEl <= calibrated.NuEl
-        && Settings with { Gamma = session.Gamma } == session;
+        Covers(Settings.Gamma, Detector.EtaD, Detector.NuEl, session, calibrated) && Settings with { Gamma = session.Gamma } == session;
 }

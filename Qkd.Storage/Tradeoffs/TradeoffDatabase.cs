@@ -1,0 +1,170 @@
+using Qkd.Solver.Model;
+using Qkd.Solver.Tradeoff;
+
+namespace Qkd.Storage.Tradeoffs;
+
+/// <param name="Entry">Null if the row is damaged.</param>
+/// <param name="Live">Solved for one session, and dropped in time.</param>
+internal sealed record StoredEntry(string Id, TradeoffEntry? Entry, bool Live);
+
+/// <summary>Certified trade-off entries (docs/database.md). Safe for several threads and several processes.</summary>
+internal sealed class TradeoffDatabase(string path) : IDisposable
+{
+    public const int MostLiveEntries = 500;
+
+    private const int Page = 200;
+
+    // An entry that a power cut loses is solved again.
+    private readonly Database database = new(path, "PRAGMA journal_mode = WAL; PRAGMA synchronous = NORMAL", TradeoffRows.Schema);
+    private readonly Dictionary<string, Shelf> shelves = [];
+    private readonly Lock turn = new();
+
+    /// <summary>Checks the certificate and stores the entry. The oldest live entries make room for new ones; built ones stay.</summary>
+    public void Add(TradeoffEntry entry, bool live)
+    {
+        string? fault = CertificateChecker.FindFault(entry);
+        InputException.ThrowUnless(fault is null, $"a trade-off entry was refused: {fault}");
+        database.Transaction(() =>
+        {
+            bool built = database.Number("SELECT count(*) FROM entries WHERE id = ?1 AND live = 0", entry.Id) > 0;
+            database.Execute(TradeoffRows.Insert, TradeoffRows.Values(entry, live && !built));
+            database.Execute(
+                "DELETE FROM entries WHERE number IN (SELECT number FROM entries WHERE live = 1 ORDER BY number DESC LIMIT -1 OFFSET ?1)", MostLiveEntries);
+        });
+    }
+
+    /// <summary>The entry with this id, or null if it is missing or damaged. Adding it again mends it.</summary>
+    public TradeoffEntry? Find(string id) =>
+        database.Query($"SELECT {TradeoffRows.EntryColumns} FROM entries WHERE id = ?1", TradeoffRows.ReadEntry, id).FirstOrDefault();
+
+    /// <summary>The built entry for exactly this problem, or null if it is missing or damaged.</summary>
+    public TradeoffEntry? FindBuilt(TradeoffProblem problem) =>
+        database.Query($"SELECT {TradeoffRows.EntryColumns} FROM entries WHERE problem = ?1 AND live = 0", TradeoffRows.ReadEntry, TradeoffRows.DigestOf(problem))
+            .FirstOrDefault(entry => entry is not null);
+
+    public bool Contains(string id) => Find(id) is not null;
+
+    /// <summary>Every row, oldest first, read a page at a time.</summary>
+    public IEnumerable<StoredEntry> All()
+    {
+        for (long after = 0; ;)
+        {
+            var page = database.Query($"SELECT {TradeoffRows.EntryColumns} FROM entries WHERE number > ?1 ORDER BY number LIMIT {Page}",
+                row => (Number: row.GetInt64(0), Stored: new StoredEntry(row.GetString(1), TradeoffRows.ReadEntry(row), row.GetBoolean(row.FieldCount - 1))), after);
+            if (page.Count == 0)
+            {
+                yield break;
+            }
+
+            foreach (var row in page)
+            {
+                after = row.Number;
+                yield return row.Stored;
+            }
+        }
+    }
+
+    public void Remove(string id)
+    {
+        lock (turn)
+        {
+            database.Execute("DELETE FROM entries WHERE id = ?1", id);
+            shelves.Clear();
+        }
+    }
+
+    /// <summary>The ids of the entries valid for a session, best first by Σ counts·(κ + f) − K·log2Penalty.</summary>
+    /// <param name="counts">Expected or observed, over the public alphabet.</param>
+    public IReadOnlyList<string> Rank(ProtocolSettings settings, Detector trusted, double[] counts, double log2Penalty, int most)
+    {
+        double[] byOrbit = new Orbits(settings).Sum(counts);
+        double rounds = counts.Sum();
+        var ranked = new PriorityQueue<string, double>();
+        lock (turn)
+        {
+            foreach (Score score in Scores(settings).Values)
+            {
+                if (TradeoffEntry.Covers(score.Gamma, score.EtaD, score.NuEl, settings, trusted)
+                    && score.Bits(byOrbit, rounds, log2Penalty) is var bits && double.IsFinite(bits))
+                {
+                    if (ranked.Count < most)
+                    {
+                        ranked.Enqueue(score.Id, bits);
+                    }
+                    else
+                    {
+                        ranked.EnqueueDequeue(score.Id, bits);
+                    }
+                }
+            }
+        }
+
+        string[] ids = [.. ranked.UnorderedItems.Select(item => item.Element)];
+        Array.Sort([.. ranked.UnorderedItems.Select(item => -item.Priority)], ids);
+        return ids;
+    }
+
+    /// <summary>
+    /// The best of a committed list by the score of <see cref="Rank"/>; ties go to the first. Ids that are not stored,
+    /// or whose pK, regions, discard radius or cutoff differ from the first stored one's, are passed over.
+    /// </summary>
+    public (string Id, double Bits)? Best(IReadOnlyList<string> ids, double[] counts, double log2Penalty)
+    {
+        if (ids.Select(Find).FirstOrDefault(entry => entry?.F.Length == counts.Length)?.Settings is not { } settings)
+        {
+            return null;
+        }
+
+        double[] byOrbit = new Orbits(settings).Sum(counts);
+        double rounds = counts.Sum();
+        (string Id, double Bits)? best = null;
+        lock (turn)
+        {
+            Dictionary<string, Score> scores = Scores(settings);
+            foreach (string id in ids)
+            {
+                if (scores.GetValueOrDefault(id)?.Bits(byOrbit, rounds, log2Penalty) is { } bits && double.IsFinite(bits) && !(bits <= best?.Bits))
+                {
+                    best = (id, bits);
+                }
+            }
+        }
+
+        return best;
+    }
+
+    public void Dispose() => database.Dispose();
+
+    /// <summary>All entries with the settings' shape. Built ones are read once, since they stay; live ones every time.</summary>
+    private Dictionary<string, Score> Scores(ProtocolSettings settings)
+    {
+        byte[] shape = TradeoffRows.ShapeOf(settings);
+        string name = Convert.ToHexString(shape);
+        Shelf shelf = shelves.GetValueOrDefault(name) ?? new Shelf();
+        List<Score> Read(bool live, long after) => database.Query(
+            $"SELECT {TradeoffRows.ScoreColumns} FROM entries WHERE live = ?1 AND shape = ?2 AND number > ?3 ORDER BY number", TradeoffRows.ReadScore, live, shape, after);
+
+        shelf.Live.ForEach(score => shelf.Scores.Remove(score.Id));
+        shelf.Live = Read(live: true, after: 0);
+        List<Score> built = Read(live: false, shelf.LastBuilt);
+        built.ForEach(score => shelf.Scores[score.Id] = score);
+        // An entry that became a built one between the two queries must stay.
+        shelf.Live.RemoveAll(score => !shelf.Scores.TryAdd(score.Id, score));
+        if (built.Count > 0)
+        {
+            shelf.LastBuilt = built[^1].Number;
+            shelves[name] = shelf;
+        }
+
+        return shelf.Scores;
+    }
+
+    private sealed class Shelf
+    {
+        public Dictionary<string, Score> Scores { get; } = [];
+
+        public List<Score> Live { get; set; } = [];
+
+        public long LastBuilt { get; set; }
+    }
+}

@@ -44,6 +44,8 @@ internal sealed class TradeoffDatabase(string path) : IDisposable
 
     public bool Contains(string id) => Find(id) is not null;
 
+    public bool IsLive(string id) => database.Number("SELECT live FROM entries WHERE id = ?1", id) > 0;
+
     /// <summary>Every row, oldest first, read a page at a time.</summary>
     public IEnumerable<StoredEntry> All()
     {

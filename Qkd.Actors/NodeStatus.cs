@@ -16,7 +16,7 @@ internal sealed record WorkerStatus(string Name, string Role, int Slots, long Jo
 /// <summary>What a node is doing right now. Actors write it; routes, metrics and the console read it from any thread.</summary>
 internal sealed class NodeStatus(string name, string role)
 {
-    private long restarts;
+    private long restarts, decodingTicks;
 
     public event Action<SessionReport>? SessionEnded;
 
@@ -45,6 +45,11 @@ internal sealed class NodeStatus(string name, string role)
 
     /// <summary>Restarts of supervised actors and of the actor system.</summary>
     public long Restarts => Interlocked.Read(ref restarts);
+
+    /// <summary>Time that this node's decoder threads have spent computing, added up.</summary>
+    public TimeSpan DecodingTime => TimeSpan.FromTicks(Interlocked.Read(ref decodingTicks));
+
+    public void CountDecoding(TimeSpan time) => Interlocked.Add(ref decodingTicks, time.Ticks);
 
     public void CountRestart() => Interlocked.Increment(ref restarts);
 

@@ -1,0 +1,23 @@
+using System.Diagnostics;
+
+namespace Qkd.Actors;
+
+/// <summary>
+/// Lets a fault test end a process as kill -9 would, at an exact step: QKD_CRASH_AT names a stage
+/// (reached as it finishes) or one of the points below.
+/// </summary>
+internal static class CrashPoints
+{
+    public const string PadSpent = "pad-spent", Prepared = "prepared", Committed = "committed";
+    public const string Rescue = "rescue", Decoding = "decoding", Solving = "solving";
+
+    private static readonly string? Chosen = Environment.GetEnvironmentVariable("QKD_CRASH_AT");
+
+    public static void Reach(string point)
+    {
+        if (point == Chosen)
+        {
+            Process.GetCurrentProcess().Kill();
+        }
+    }
+}

@@ -1,0 +1,57 @@
+using Qkd.Actors.Sessions;
+using Qkd.Stages.Decision;
+using Qkd.Storage.History;
+
+namespace Qkd.Actors.Protocol;
+
+internal sealed record Decided(string Entry, long KeyBits) : SessionMessage;
+
+/// <summary>Each party computes ℓ alone, and they go on only if they agree.</summary>
+internal sealed class DecisionStage : IStage
+{
+    public string Name => "decision";
+
+    public static SessionEndedException NoKey(Session session) => SessionEndedException.Verdict(SessionOutcome.NoKey,
+        Diagnosis.WhyNoKey(session.Estimate, session.Plan.Expected, session.Plan.Rounds, session.Report.Reconciliation!.FailedFrames));
+
+    public void AsAlice(Session session)
+    {
+        Decided own = Decide(session);
+        session.Peer.Send(own);
+        Compare(own, session.Peer.Receive<Decided>());
+    }
+
+    public void AsBob(Session session)
+    {
+        Decided own = Decide(session);
+        Compare(session.Peer.Receive<Decided>(), own);
+        session.Peer.Send(own);
+    }
+
+    private static Decided Decide(Session session)
+    {
+        long keyBits = session.Length.After(session.Report.Reconciliation!.LeakedBits);
+        if (keyBits == 0)
+        {
+            throw NoKey(session);
+        }
+
+        if (keyBits > session.Bits.Length)
+        {
+            throw SessionEndedException.Verdict(SessionOutcome.Aborted,
+                $"impossible statistics: they promise {keyBits} secret bits from {session.Bits.Length} confirmed ones; check the calibration");
+        }
+
+        session.Report = session.Report with { KeyBits = keyBits };
+        return new Decided(session.Entry!.Id, keyBits) { Session = session.Id };
+    }
+
+    private static void Compare(Decided alice, Decided bob)
+    {
+        if (alice != bob)
+        {
+            throw SessionEndedException.Fault(
+                $"the parties disagree on the key length: {alice.KeyBits} bits by entry {alice.Entry} at Alice, {bob.KeyBits} by {bob.Entry} at Bob");
+        }
+    }
+}

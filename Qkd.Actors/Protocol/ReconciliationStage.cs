@@ -1,0 +1,109 @@
+using System.Diagnostics;
+using Akka.Actor;
+using Qkd.Actors.Decoding;
+using Qkd.Actors.Sessions;
+using Qkd.Solver.Model;
+using Qkd.Stages;
+using Qkd.Stages.Decision;
+using Qkd.Stages.Reconciliation;
+using Qkd.Storage.History;
+
+namespace Qkd.Actors.Protocol;
+
+internal sealed record Syndrome(BitString Bits) : SessionMessage;
+
+internal sealed record Answer(int Frame, FrameAnswer Kind) : SessionMessage;
+
+/// <param name="Bits">Null once the frame's rescue checks are spent.</param>
+internal sealed record RescueChecks(BitString? Bits) : SessionMessage;
+
+/// <summary>A tag for each frame that Alice decoded, under seeds drawn after she did.</summary>
+internal sealed record FrameTags(byte[][] Seeds, BitString[] Tags) : SessionMessage;
+
+internal sealed record Verdicts(bool[] Equal) : SessionMessage;
+
+/// <summary>Reverse reconciliation: Alice's decoders find where her bits differ from Bob's, and a hash confirms each frame.</summary>
+internal sealed class ReconciliationStage(PartyResources party, IActorRef decoders) : IStage
+{
+    public string Name => "reconciliation";
+
+    public void AsAlice(Session session)
+    {
+        long start = Stopwatch.GetTimestamp();
+        var frames = new Frames(session.Frames, session.Bits, party.Policy.EpsilonEc);
+        var batch = new FrameBatch(decoders, Activity.Current?.Id, session.Cancellation);
+        for (int frame = 0; frame < frames.Count; frame++)
+        {
+            BitString bobs = session.Peer.Receive<Syndrome>().Bits;
+            bobs.XorWith(frames.Encode(frame));
+            batch.Submit(frame, session.Frames[frame], bobs);
+        }
+
+        while (!frames.AllAnswered)
+        {
+            var (frame, answer, errors) = batch.Next();
+            session.Peer.Send(new Answer(frame, answer));
+            Note(session, frames, frame, answer);
+            if (answer == FrameAnswer.More)
+            {
+                BitString? bobs = session.Peer.Receive<RescueChecks>().Bits, own = frames.Rescue(frame);
+                bobs?.XorWith(own!);
+                batch.Rescue(frame, bobs);
+            }
+            else if (errors is not null)
+            {
+                frames.Correct(frame, errors);
+            }
+        }
+
+        FrameTags tags = session.Peer.Receive<FrameTags>();
+        bool[] equal = [.. frames.Tags(tags.Seeds).Select((own, index) => own.SameBits(tags.Tags[index]))];
+        session.Peer.Send(new Verdicts(equal));
+        Conclude(session, frames, equal);
+        party.Planner.LearnPace(session, Stopwatch.GetElapsedTime(start).TotalSeconds);
+    }
+
+    public void AsBob(Session session)
+    {
+        var frames = new Frames(session.Frames, session.Bits, party.Policy.EpsilonEc);
+        for (int frame = 0; frame < frames.Count; frame++)
+        {
+            session.Peer.Send(new Syndrome(frames.Encode(frame)));
+        }
+
+        while (!frames.AllAnswered)
+        {
+            Answer answer = session.Peer.Receive<Answer>();
+            Note(session, frames, answer.Frame, answer.Kind);
+            if (answer.Kind == FrameAnswer.More)
+            {
+                session.Peer.Send(new RescueChecks(frames.Rescue(answer.Frame)));
+                CrashPoints.Reach(CrashPoints.Rescue);
+            }
+        }
+
+        byte[][] seeds = frames.DrawSeeds(party.Seeds);
+        session.Peer.Send(new FrameTags(seeds, frames.Tags(seeds)));
+        Conclude(session, frames, session.Peer.Receive<Verdicts>().Equal);
+    }
+
+    private static void Conclude(Session session, Frames frames, bool[] equal)
+    {
+        long rawBits = session.Bits.Length;
+        session.Bits = frames.Confirm(equal);
+        Leakage leakage = frames.Leakage;
+        double efficiency = (1 - (double)leakage.TotalBits / rawBits) / Shannon.Capacity(session.Estimate.BitErrorRate);
+        session.Report = session.Report with
+        {
+            Reconciliation = new ReconciliationReport(rawBits, frames.Count, leakage.FailedFrames, leakage.TotalBits, efficiency,
+                leakage.SyndromeBits, leakage.RescueBits, leakage.FailedFrameBits, leakage.HashBits, leakage.FeedbackBits),
+            Decision = session.Report.Decision! with { EpsilonEc = leakage.EpsilonEc },
+        };
+    }
+
+    private void Note(Session session, Frames frames, int frame, FrameAnswer answer)
+    {
+        frames.Answer(frame, answer);
+        session.ShowProgress(Name, (double)frames.Answered / frames.Count);
+    }
+}

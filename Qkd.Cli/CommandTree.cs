@@ -8,10 +8,12 @@ internal static class CommandTree
     {
         new System.CommandLine.Help.HelpOption(),
         new VersionOption(),
+        Sessions.RunCommand.Create(),
         Amplification.AmplifyCommand.Create(),
         Settings.Commands.Group(
             "bench",
             "Measure the speed of a stage on this machine.",
+            Sessions.BenchSessionCommand.Create(),
             Amplification.BenchAmplifyCommand.Create()),
         Keys.KeysCommand.Create(),
     };

@@ -43,8 +43,8 @@ internal abstract record Setting(string Name, string? Placeholder, string Help, 
             ? value
             : throw new FormatException($"must be a number from {min} to {max}{(text.Contains(',') ? ", with a decimal point" : "")}");
 
-    /// <summary>Throws <see cref="FormatException"/> with the rule that the text breaks.</summary>
-    public abstract void Check(string text);
+    /// <summary>Returns the value, or throws <see cref="FormatException"/> with the rule that the text breaks.</summary>
+    public abstract object? Check(string text);
 
     private static bool ParseSwitch(string text) => text.ToLowerInvariant() switch
     {
@@ -58,5 +58,5 @@ internal abstract record Setting(string Name, string? Placeholder, string Help, 
 internal sealed record Setting<T>(string Name, string? Placeholder, string Help, string? Default, Func<string, T> Parse)
     : Setting(Name, Placeholder, Help, Default)
 {
-    public override void Check(string text) => Parse(text);
+    public override object? Check(string text) => Parse(text);
 }

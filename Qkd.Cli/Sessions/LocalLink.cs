@@ -1,0 +1,153 @@
+using System.Runtime.CompilerServices;
+using System.Security.Cryptography;
+using System.Threading.Channels;
+using Akka.Actor;
+using Microsoft.Extensions.Logging;
+using Qkd.Actors;
+using Qkd.Actors.Decoding;
+using Qkd.Actors.Sessions;
+using Qkd.Cli.Devices;
+using Qkd.Cli.Reconciliation;
+using Qkd.Cli.Settings;
+using Qkd.Drivers;
+using Qkd.Storage;
+using Qkd.Storage.History;
+using Qkd.Storage.Keys;
+
+namespace Qkd.Cli.Sessions;
+
+/// <summary>Alice, Bob and a pool of decoders in one process, with the actors and messages of a cluster.</summary>
+internal sealed class LocalLink : IAsyncDisposable
+{
+    public static readonly Setting<long> Threads = Setting.Count("threads", "T", "Decoder threads; one for each core unless given", 1, 1024);
+    public static readonly Setting[] Settings = [.. SessionSettings.All, DecoderSettings.Decoder, Threads];
+
+    private readonly Channel<SessionReport> reports = Channel.CreateUnbounded<SessionReport>();
+    private readonly PartySetup aliceSetup, bobSetup;
+    private readonly DecoderOptions decoders;
+    private readonly ILoggerFactory logs;
+    private long lastAtBob;
+
+    /// <summary>Checks the settings and the input, and opens the stores. Nothing runs until <see cref="Start"/>.</summary>
+    public LocalLink(SettingValues values, ILoggerFactory logs)
+    {
+        this.logs = logs;
+        values = WithDefaults(values);
+        decoders = new DecoderOptions(RandomNumberGenerator.GetBytes(32), (int)(values.Find(Threads) ?? Environment.ProcessorCount), values.Get(DecoderSettings.Decoder));
+        try
+        {
+            aliceSetup = new PartySetup(values, Party.Alice);
+            bobSetup = new PartySetup(values, Party.Bob);
+            (long? aliceRounds, long? bobRounds) = ((aliceSetup.Device as IRecorded)?.Rounds, (bobSetup.Device as IRecorded)?.Rounds);
+            InputException.ThrowUnless(aliceRounds is null == bobRounds is null, "a replay needs both recordings: give --alice and --bob");
+            InputException.ThrowUnless(aliceRounds == bobRounds, $"the recordings have unequal lengths: Alice's holds {aliceRounds} rounds and Bob's {bobRounds}");
+
+            byte[] linkSecret = RandomNumberGenerator.GetBytes(32);
+            Alice = aliceSetup.OpenStores(linkSecret, decoders.Secret, new NodeStatus(Roles.Alice, Roles.Alice), logs, attended: true);
+            Bob = bobSetup.OpenStores(linkSecret, [], new NodeStatus(Roles.Bob, Roles.Bob), logs, attended: true);
+            Sessions = Alice.Device is IRecorded recording ? SessionsIn(recording) : Alice.Policy.Sessions;
+        }
+        catch
+        {
+            aliceSetup?.Dispose();
+            bobSetup?.Dispose();
+            throw;
+        }
+
+        // Both stores are at hand, so the pre-shared pool need not come from a person.
+        byte[] pool = RandomNumberGenerator.GetBytes(KeyStore.SeedBytes);
+        Alice.Keys.Seed(pool);
+        Bob.Keys.Seed(pool);
+        Array.Clear(pool);
+        Alice.Status.SessionEnded += report => reports.Writer.TryWrite(report);
+        Bob.Status.SessionEnded += report => Interlocked.Exchange(ref lastAtBob, report.Session);
+        Alice.Planner.Limit = Sessions;
+        System = ActorSystems.CreateLocal(logs);
+        AlicePath = Roles.PathOf(new Address("akka", System.Name), Roles.Alice);
+    }
+
+    public PartyResources Alice { get; }
+
+    public PartyResources Bob { get; }
+
+    public NodeStatus Decoders { get; } = new("local", Roles.Decoder);
+
+    public ActorSystem System { get; }
+
+    public ActorPath AlicePath { get; }
+
+    /// <summary>How many sessions will run; 0 runs on.</summary>
+    public long Sessions { get; }
+
+    /// <summary>Starts all actors, and yields Alice's report of each session once Bob has finished it too.</summary>
+    public IAsyncEnumerable<SessionReport> Start(CancellationToken cancellation)
+    {
+        Roles.StartParty(System, Alice, AlicePath);
+        Roles.StartParty(System, Bob, AlicePath);
+        Roles.StartDecoder(System, decoders, AlicePath, Decoders, logs.CreateLogger("Decoders"));
+        return Reports(cancellation);
+    }
+
+    private async IAsyncEnumerable<SessionReport> Reports([EnumeratorCancellation] CancellationToken cancellation)
+    {
+        for (long count = 0; Sessions == 0 || count < Sessions; count++)
+        {
+            Task<SessionReport> next = reports.Reader.ReadAsync(cancellation).AsTask();
+            while (await Task.WhenAny(next, Task.Delay(500, CancellationToken.None)) != next)
+            {
+                // A node would wait for its operator here; a command says why and ends.
+                if (Alice.Status.Problems.TryGetValue(AliceCoordinator.PlanningProblem, out string? problem) && Alice.Status.Sessions.IsEmpty)
+                {
+                    throw new IOException(problem);
+                }
+            }
+
+            SessionReport report = await next;
+            while (Interlocked.Read(ref lastAtBob) < report.Session && (!Bob.Status.Sessions.IsEmpty || Bob.Keys.Prepared.Count > 0))
+            {
+                await Task.Delay(5, cancellation);
+            }
+
+            yield return report;
+        }
+    }
+
+    public async ValueTask DisposeAsync()
+    {
+        await System.Terminate();
+
+        // An interrupted commit would otherwise leave Bob a key short until the next run.
+        foreach (Guid key in Bob.Keys.Prepared)
+        {
+            BobCoordinator.Settle(Bob, new Fate(key, Alice.Keys.WasCommitted(key)));
+        }
+
+        aliceSetup.Dispose();
+        bobSetup.Dispose();
+    }
+
+    private static SettingValues WithDefaults(SettingValues values)
+    {
+        if (!values.Has(DeviceSettings.FibreSeed) && DeviceSettings.IsSimulator(values))
+        {
+            long random = BitConverter.ToInt64(RandomNumberGenerator.GetBytes(8)) & long.MaxValue;
+            values = values.With(DeviceSettings.FibreSeed, $"{values.Find(CommonSettings.Seed) ?? random}");
+        }
+
+        return values.Has(SessionSettings.Sessions) || values.Given.ContainsKey("alice") ? values : values.With(SessionSettings.Sessions, "1");
+    }
+
+    private long SessionsIn(IRecorded recording)
+    {
+        SessionPolicy policy = Alice.Policy;
+        long[] unused = [.. Alice.Planner.UnusedStretches(recording).Take(policy.Sessions is > 0 and < int.MaxValue ? (int)policy.Sessions : int.MaxValue)];
+        InputException.ThrowUnless(unused is not [] && (policy.AllowReplay || !Bob.Replays!.Seen(((IRecorded)Bob.Device).Fingerprints(unused[0], policy.Rounds))),
+            "this recording was already replayed into this store, and a second key from it would be related to the first: give --allow-replay to do it anyway");
+        if (policy.Sessions == 0 && recording.Rounds - unused.Length * policy.Rounds is > 0 and long left)
+        {
+            Alice.Log.LogWarning("{Left} rounds of the recording are left out: they were replayed before, or do not fill a session", left);
+        }
+
+        return unused.Length;
+    }
+}

@@ -1,0 +1,44 @@
+using System.CommandLine;
+using Qkd.Cli.Monitoring;
+using Qkd.Cli.Settings;
+using Qkd.Storage;
+using Qkd.Storage.History;
+
+namespace Qkd.Cli.Sessions;
+
+internal static class RunCommand
+{
+    public static Command Create() => Commands.Create(
+        "run", "Make keys with Alice, Bob and decoders in one process, from a simulated link, recordings or live devices.",
+        [.. LocalLink.Settings, CommonSettings.Json, .. Telemetry.All], Run);
+
+    private static async Task<int> Run(SettingValues values, CancellationToken cancellation)
+    {
+        using var telemetry = Telemetry.Start(values, "run", "run");
+        await using var link = new LocalLink(values, telemetry.Loggers);
+        bool json = values.Get(CommonSettings.Json);
+        long keyBits = 0, sessions = 0;
+        try
+        {
+            using var progress = new ProgressLine(link.Alice.Status, onlyOnTerminal: json || link.Sessions != 1);
+            await foreach (SessionReport report in link.Start(cancellation))
+            {
+                progress.Print(json ? Json.Write(report) : link.Sessions == 1 ? SessionText.Whole(report) : SessionText.Line(report));
+                keyBits += report.KeyBits;
+                sessions++;
+            }
+        }
+        catch (OperationCanceledException) when (cancellation.IsCancellationRequested && link.Sessions == 0)
+        {
+            // A signal is how an endless run ends.
+        }
+
+        if (!json && keyBits > 0)
+        {
+            string data = values.DataFolder().Root;
+            Console.WriteLine($"{(sessions > 1 ? $"{keyBits:N0} bits in {sessions} sessions. " : "")}Alice and Bob hold the same key: qkd keys list --data {data} --party alice");
+        }
+
+        return 0;
+    }
+}

@@ -16,5 +16,6 @@ internal static class CommandTree
             Sessions.BenchSessionCommand.Create(),
             Amplification.BenchAmplifyCommand.Create()),
         Keys.KeysCommand.Create(),
+        Devices.SimulateCommand.Create(),
     };
 }

@@ -1,5 +1,7 @@
+using System.Collections.Concurrent;
 using Qkd.Cli.Settings;
 using Qkd.Drivers;
+using Qkd.Drivers.Live;
 using Qkd.Drivers.Randomness;
 using Qkd.Drivers.Simulation;
 using Qkd.Stages;
@@ -11,20 +13,53 @@ namespace Qkd.Cli.Devices;
 internal static class DeviceSettings
 {
     public static readonly Setting<long> FibreSeed = Setting.Count("fibre-seed", "S", "Simulator: the number from which both ends derive the same light", 0, long.MaxValue);
+    public static readonly Setting<string> RandomSource = Setting.Text("random-source", "FILE", "A QRNG's device file or pipe, in place of the system's generator");
 
-    public static readonly Setting[] All = [FibreSeed, .. SimulatorSettings.All];
+    public static readonly Setting[] All = [.. LiveSettings.All, RandomSource, FibreSeed, .. SimulatorSettings.All];
 
-    public static bool IsSimulator(SettingValues values) => true;
+    // Everyone in the process shares a source, since two readers of an ordinary file would get the same bytes.
+    private static readonly ConcurrentDictionary<string, QrngSource> Qrngs = [];
 
-    public static bool DeliversSamples(SettingValues values) => true;
+    public static bool IsSimulator(SettingValues values) => !IsLive(values);
 
-    public static IRandomSource OpenRandom(SettingValues values, Party party, string purpose) =>
-        values.Find(CommonSettings.Seed) is { } seed ? new SeededRandomSource(seed, $"{party} {purpose}") : new SystemRandomSource();
+    public static bool DeliversSamples(SettingValues values) => values.Get(LiveSettings.ReceiverSends) == ReceiverData.Samples;
 
-    public static ITransmitter OpenTransmitter(SettingValues values) => new SimulatedTransmitter(Link(values));
+    public static IRandomSource OpenRandom(SettingValues values, Party party, string purpose)
+    {
+        RefuseTogether(values, CommonSettings.Seed, RandomSource);
+        return values.Has(RandomSource) ? Qrngs.GetOrAdd(Path.GetFullPath(values.GetPath(RandomSource)), path => new QrngSource(path, LiveSettings.Timeout(values)))
+            : values.Find(CommonSettings.Seed) is { } seed ? new SeededRandomSource(seed, $"{party} {purpose}")
+            : new SystemRandomSource();
+    }
 
-    public static IReceiver OpenReceiver(SettingValues values) =>
-        new SimulatedReceiver(Link(values), values.Has(CommonSettings.Seed) ? null : OpenRandom(values, Party.Bob, "designations"));
+    public static ITransmitter OpenTransmitter(SettingValues values)
+    {
+        RefuseMixedSources(values);
+        return IsLive(values) ? LiveSettings.OpenTransmitter(values) : new SimulatedTransmitter(Link(values));
+    }
+
+    public static IReceiver OpenReceiver(SettingValues values)
+    {
+        RefuseMixedSources(values);
+        IRandomSource designations = OpenRandom(values, Party.Bob, "designations");
+        // Under a seed the simulator draws them session by session, so that one session's fate does not change the next.
+        return IsLive(values) ? LiveSettings.OpenReceiver(values, designations)
+            : new SimulatedReceiver(Link(values), values.Has(CommonSettings.Seed) ? null : designations);
+    }
+
+    private static bool IsLive(SettingValues values) => values.Has(LiveSettings.Transmitter) || values.Has(LiveSettings.Receiver);
 
     private static SimulatedLink Link(SettingValues values) => SimulatorSettings.Read(values, () => values.Get(FibreSeed));
+
+    private static void RefuseMixedSources(SettingValues values)
+    {
+        Setting[] live = [LiveSettings.Transmitter, LiveSettings.Receiver];
+        foreach (Setting source in live)
+        {
+            Array.ForEach(SimulatorSettings.All, simulated => RefuseTogether(values, simulated, source));
+        }
+    }
+
+    private static void RefuseTogether(SettingValues values, Setting one, Setting other) => InputException.ThrowUnless(
+        !values.Has(one) || !values.Has(other), $"{values.Label(one)} cannot be combined with {values.Label(other)}");
 }

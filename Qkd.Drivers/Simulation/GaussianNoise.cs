@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using System.Runtime.Intrinsics;
 using Qkd.Stages;
@@ -30,11 +31,27 @@ internal sealed class GaussianNoise(IRandomSource random, IRandomSource tails)
                 power = WithTails(power, radial, count - at);
             }
 
-            (Vector256<float> sin, Vector256<float> cos) = Vector256.SinCos(Vector256.ConvertToSingle(angular) * (MathF.PI * ToUnit));
+            (Vector256<float> sin, Vector256<float> cos) = Direction(angular);
             Vector256<float> radius = Vector256.Sqrt(Vector256.Abs(power));
             (radius * cos).CopyTo(re[at..]);
             (radius * sin).CopyTo(im[at..]);
         }
+    }
+
+    /// <summary>
+    /// A uniform direction: an angle in the right half-plane, mirrored if the lowest bit is set. In that range the Taylor series
+    /// reach single precision, in a fraction of the time that the runtime's general sine and cosine take.
+    /// </summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static (Vector256<float> Sin, Vector256<float> Cos) Direction(Vector256<int> bits)
+    {
+        Vector256<float> angle = Vector256.ConvertToSingle(bits) * (MathF.PI / 2 * ToUnit), square = angle * angle, one = Vector256<float>.One;
+        Vector256<float> sin = Term(6, Term(20, Term(42, Term(72, Term(110, one, square), square), square), square), square);
+        Vector256<float> cos = Term(2, Term(12, Term(30, Term(56, Term(90, Term(132, one, square), square), square), square), square), square);
+        return (angle * sin, cos ^ (bits << 31).AsSingle());
+
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        static Vector256<float> Term(float divisor, Vector256<float> rest, Vector256<float> square) => Vector256<float>.One - square * (1 / divisor) * rest;
     }
 
     /// <summary>|z|² is exponential, so beyond any threshold it is that threshold plus a fresh draw of itself.</summary>

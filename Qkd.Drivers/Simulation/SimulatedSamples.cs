@@ -70,6 +70,20 @@ internal sealed class SimulatedSamples : IDisposable
         }
     }
 
+    /// <summary>Draws the next rounds as pairs of real and imaginary part, as streams and files hold them.</summary>
+    public void DrawPairs(Span<float> pairs, float scale = 1)
+    {
+        for (int start = 0; start < pairs.Length; start += 2 * MaxRounds)
+        {
+            int rounds = Math.Min(MaxRounds, (pairs.Length - start) / 2);
+            Draw(rounds, scale);
+            for (int i = 0; i < rounds; i++)
+            {
+                (pairs[start + 2 * i], pairs[start + 2 * i + 1]) = (Re[i], Im[i]);
+            }
+        }
+    }
+
     public void Dispose() => alice.Dispose();
 
     /// <summary>A sample variance drawn from its χ² distribution, which spares drawing the samples.</summary>

@@ -1,0 +1,103 @@
+using System.Runtime.InteropServices;
+using System.Text;
+using Qkd.Drivers.Live;
+
+namespace Qkd.Drivers.Simulation;
+
+/// <summary>What a played receiver does wrong halfway through a session.</summary>
+internal enum StreamFault
+{
+    Gap,
+    Stall,
+    Disconnect,
+}
+
+/// <summary>Plays one end of a simulated link on the device stream, as a lab's adapter would.</summary>
+/// <param name="sends">Symbols for the transmitter; outcomes or float samples for the receiver.</param>
+internal sealed class DevicePlayer(SimulatedLink link, FrameType sends, TimeSpan timeout)
+{
+    private const int FrameRounds = 16 * SimulatedSamples.MaxRounds;
+
+    /// <summary>Serves one connection, and says how it ended.</summary>
+    /// <returns>The session that the host asked for, if it came that far, and what cut it short, if anything did.</returns>
+    public (AcquisitionRequest? Request, string? Fault) Play(Stream connection, StreamFault? fault, CancellationToken cancellation)
+    {
+        using var frames = new FrameStream(connection, timeout);
+        AcquisitionRequest? request = null;
+        try
+        {
+            frames.WriteGreeting(sends == FrameType.Symbols ? StreamRole.Transmitter : StreamRole.Receiver, simulated: true, cancellation);
+            frames.ReadGreeting(StreamRole.Host, cancellation);
+            (FrameType type, ReadOnlyMemory<byte> payload) = frames.Read(cancellation);
+            StreamFormat.Require(type == FrameType.Session, $"it sent a {type} frame where Session was due");
+            request = StreamFormat.ReadSession(payload.Span);
+            SendSession(frames, request, fault, cancellation);
+            return (request, fault is null ? null : $"played a {fault.ToString()!.ToLowerInvariant()}");
+        }
+        catch (Exception error) when (error is InvalidDataException or DeviceException)
+        {
+            TryReport(frames, error.Message, cancellation);
+            return (request, $"refused the host: {error.Message}");
+        }
+        catch (IOException error)
+        {
+            return (request, $"lost the host: {error.Message}");
+        }
+    }
+
+    private static void TryReport(FrameStream frames, string reason, CancellationToken cancellation)
+    {
+        try
+        {
+            frames.Write(FrameType.Error, 0, Encoding.UTF8.GetBytes(reason), cancellation);
+        }
+        catch (IOException)
+        {
+            // The host has gone, so nobody is left to tell.
+        }
+    }
+
+    private void SendSession(FrameStream frames, AcquisitionRequest request, StreamFault? fault, CancellationToken cancellation)
+    {
+        using var transmitter = new SimulatedTransmitter(link);
+        using var receiver = new SimulatedReceiver(link);
+        using var samples = new SimulatedSamples(link, request);
+        Action<Span<byte>> fill = block => samples.DrawPairs(MemoryMarshal.Cast<byte, float>(block));
+        if (sends == FrameType.Symbols)
+        {
+            transmitter.Begin(request, cancellation);
+            fill = block => transmitter.Transmit(block, cancellation);
+        }
+        else
+        {
+            frames.Write(FrameType.Calibration, 0, StreamFormat.WriteCalibration(samples.ShotNoise, samples.ElectronicNoise), cancellation);
+        }
+
+        if (sends == FrameType.Outcomes)
+        {
+            // It derives the same noise measurements from the session as were just sent.
+            receiver.Begin(request, cancellation);
+            fill = block => receiver.Measure(block, cancellation);
+        }
+
+        frames.Write(FrameType.Ready, 0, [], cancellation);
+        int roundBytes = StreamFormat.RoundBytes(sends);
+        byte[] buffer = new byte[FrameRounds * roundBytes];
+        long rounds = fault is null ? request.Rounds : request.Rounds / 2;
+        for (long sent = 0; sent < rounds; sent += FrameRounds)
+        {
+            Span<byte> block = buffer.AsSpan(0, (int)Math.Min(FrameRounds, rounds - sent) * roundBytes);
+            fill(block);
+            frames.Write(sends, sent, block, cancellation);
+        }
+
+        if (fault == StreamFault.Gap)
+        {
+            frames.Write(sends, rounds + 1, buffer.AsSpan(0, roundBytes), cancellation);
+        }
+        else if (fault == StreamFault.Stall)
+        {
+            frames.WaitForHangUp(cancellation);
+        }
+    }
+}

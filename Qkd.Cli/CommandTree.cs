@@ -14,6 +14,7 @@ internal static class CommandTree
             "bench",
             "Measure the speed of a stage on this machine.",
             Sessions.BenchSessionCommand.Create(),
+            Keys.BenchDeliveryCommand.Create(),
             Amplification.BenchAmplifyCommand.Create()),
         Keys.KeysCommand.Create(),
         Devices.SimulateCommand.Create(),

@@ -1,5 +1,9 @@
 using System.Net;
+using Microsoft.Extensions.Logging;
+using Qkd.Actors.Cluster;
+using Qkd.Actors.Ledger;
 using Qkd.Cli.Settings;
+using Qkd.Web.Etsi;
 
 namespace Qkd.Cli.Keys;
 
@@ -17,4 +21,12 @@ internal static class DeliverySettings
     public static readonly Setting<long> KeyLifetime = Setting.Count("key-lifetime", "SECONDS", "How long a drawn key waits for the other application", 1, 604_800, "600");
 
     public static readonly Setting[] All = [Address, Certificate, Key, ApplicationCa, KeyLifetime];
+
+    public static TimeSpan Lifetime(SettingValues values) => TimeSpan.FromSeconds(values.Get(KeyLifetime));
+
+    /// <summary>Starts a node's key server; null if it has none.</summary>
+    public static async Task<EtsiServer?> Serve(SettingValues values, KeyDelivery delivery, ILoggerFactory logs) => values.Has(Address)
+        ? await EtsiServer.Start(values.Get(Address), Certificates.Load(values.GetPath(Certificate), values.GetPath(Key)),
+            Certificates.Load(values.GetPath(ApplicationCa)), delivery, logs)
+        : null;
 }

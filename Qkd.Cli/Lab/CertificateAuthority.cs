@@ -37,15 +37,23 @@ internal sealed class CertificateAuthority : IDisposable
     /// <summary>Writes a certificate and its key to two files that must not exist.</summary>
     /// <param name="name">The common name, by which a server knows the caller.</param>
     /// <param name="hosts">Names and addresses under which the holder serves TLS. With none it can only be a client.</param>
-    public void Issue(string name, string certificateFile, string keyFile, params string[] hosts)
+    public void Issue(string name, string certificateFile, string keyFile, params string[] hosts) =>
+        Issue(name, certificateFile, keyFile, hosts, hosts is [] ? [new Oid(ClientUse)] : [new Oid(ServerUse), new Oid(ClientUse)]);
+
+    /// <summary>The same for a holder that must never pass as a client: a key server may not fetch keys from the other.</summary>
+    public void IssueServer(string name, string certificateFile, string keyFile, params string[] hosts) =>
+        Issue(name, certificateFile, keyFile, hosts, [new Oid(ServerUse)]);
+
+    public void Dispose() => Certificate.Dispose();
+
+    private void Issue(string name, string certificateFile, string keyFile, string[] hosts, OidCollection uses)
     {
         using var key = ECDsa.Create(ECCurve.NamedCurves.nistP256);
         CertificateRequest request = Request(name, key);
         request.CertificateExtensions.Add(new X509BasicConstraintsExtension(false, false, 0, true));
         request.CertificateExtensions.Add(new X509KeyUsageExtension(X509KeyUsageFlags.DigitalSignature, true));
         request.CertificateExtensions.Add(X509AuthorityKeyIdentifierExtension.CreateFromCertificate(Certificate, true, false));
-        request.CertificateExtensions.Add(new X509EnhancedKeyUsageExtension(
-            hosts is [] ? [new Oid(ClientUse)] : [new Oid(ServerUse), new Oid(ClientUse)], false));
+        request.CertificateExtensions.Add(new X509EnhancedKeyUsageExtension(uses, false));
         if (hosts is not [])
         {
             request.CertificateExtensions.Add(AlternativeNames(hosts));
@@ -54,8 +62,6 @@ internal sealed class CertificateAuthority : IDisposable
         using X509Certificate2 issued = request.Create(Certificate, Certificate.NotBefore, Certificate.NotAfter, RandomNumberGenerator.GetBytes(16));
         Save(issued, key, certificateFile, keyFile);
     }
-
-    public void Dispose() => Certificate.Dispose();
 
     private static CertificateRequest Request(string name, ECDsa key)
     {

@@ -1,4 +1,5 @@
 using System.CommandLine;
+using Qkd.Cli.Keys;
 using Qkd.Cli.Monitoring;
 using Qkd.Cli.Settings;
 using Qkd.Storage;
@@ -10,12 +11,13 @@ internal static class RunCommand
 {
     public static Command Create() => Commands.Create(
         "run", "Make keys with Alice, Bob and decoders in one process, from a simulated link, recordings or live devices.",
-        [.. LocalLink.Settings, CommonSettings.Json, .. Telemetry.All], Run);
+        [.. LocalLink.Settings, .. RunDelivery.Settings, CommonSettings.Json, .. Telemetry.All], Run);
 
     private static async Task<int> Run(SettingValues values, CancellationToken cancellation)
     {
         using var telemetry = Telemetry.Start(values, "run", "run");
         await using var link = new LocalLink(values, telemetry.Loggers);
+        await using LocalKeyServers? servers = await RunDelivery.Start(values, link, telemetry.Loggers, cancellation);
         bool json = values.Get(CommonSettings.Json);
         long keyBits = 0, sessions = 0;
         try
@@ -28,7 +30,7 @@ internal static class RunCommand
                 sessions++;
             }
         }
-        catch (OperationCanceledException) when (cancellation.IsCancellationRequested && link.Sessions == 0)
+        catch (OperationCanceledException) when (cancellation.IsCancellationRequested && (link.Sessions == 0 || servers is not null))
         {
             // A signal is how an endless run ends.
         }
@@ -39,6 +41,7 @@ internal static class RunCommand
             Console.WriteLine($"{(sessions > 1 ? $"{keyBits:N0} bits in {sessions} sessions. " : "")}Alice and Bob hold the same key: qkd keys list --data {data} --party alice");
         }
 
+        await Task.Delay(servers is null ? 0 : Timeout.Infinite, cancellation).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
         return 0;
     }
 }

@@ -183,10 +183,9 @@ public sealed class KeyLedgerSpecs : IDisposable
         {
         }
 
-        static IEnumerable<ulong> Pieces(IEnumerable<byte> bytes) => bytes.Chunk(8).Select(piece => BitConverter.ToUInt64(piece)).Order();
         Assert.NotEmpty(delivered);
         Assert.Equal(exported[pair.Alice], exported[pair.Bob]);
-        Assert.Equal(Pieces(made), Pieces([.. delivered, .. exported[pair.Alice]]));
+        Assert.Equal(StorePair.Pieces(made), StorePair.Pieces([.. delivered, .. exported[pair.Alice]]));
         Assert.All(sides, side => Assert.Equal((0, 8 * delivered.Count), (side.Summary().StoredBits, side.Summary().DeliveredBits)));
     }
 }

@@ -87,10 +87,14 @@ internal sealed class StorePair : IDisposable
 
     public byte[] Export(KeyStore store) => File.ReadAllBytes(KeyExport.ToFile(store, Folder[Guid.NewGuid().ToString()]).File);
 
+    /// <summary>Random bytes as sorted 8-byte pieces, to compare them in any order.</summary>
+    public static ulong[] Pieces(IEnumerable<byte> bytes) =>
+        [.. bytes.Chunk(8).Where(piece => piece.Length == 8).Select(piece => BitConverter.ToUInt64(piece)).Order()];
+
     /// <summary>How many of the secret's 8-byte pieces can be found in the store's file or its journal.</summary>
     public static int PiecesOnDisk(KeyStore store, byte[] secret)
     {
-        HashSet<ulong> pieces = [.. secret.Chunk(8).Where(piece => piece.Length == 8).Select(piece => BitConverter.ToUInt64(piece))];
+        HashSet<ulong> pieces = [.. Pieces(secret)];
         int total = pieces.Count;
         foreach (string path in Directory.GetFiles(Path.GetDirectoryName(store.File.Path)!, "keys.db*"))
         {

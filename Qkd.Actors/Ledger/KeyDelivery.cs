@@ -1,0 +1,93 @@
+using Akka.Actor;
+using Qkd.Actors.Links;
+using Qkd.Storage;
+using Qkd.Storage.Keys;
+
+namespace Qkd.Actors.Ledger;
+
+/// <summary>The keys of a draw, or why there are none, in which case nothing was spent.</summary>
+internal sealed record DrawResult(DeliveredKey[] Keys, string? Refusal = null);
+
+/// <summary>A draw whose caller waits.</summary>
+internal sealed class PendingDraw(Draw draw)
+{
+    public Draw Draw => draw;
+
+    public TaskCompletionSource<DrawResult> Result { get; } = new(TaskCreationOptions.RunContinuationsAsynchronously);
+
+    public void Refuse(string reason) => Result.TrySetResult(new DrawResult([], reason));
+}
+
+/// <summary>A party's way from its key store to its applications. It outlives the actor systems that carry its ledger.</summary>
+/// <param name="lifetime">How long a key drawn at the other side waits here for its application.</param>
+internal sealed class KeyDelivery(KeyStore store, Party party, TimeSpan lifetime, NodeStatus status)
+{
+    public const string PeerOutOfReach = "the other side's key manager is out of reach";
+
+    private readonly ClaimQueue claims = new(store.Held);
+    private volatile IActorRef? linkedLedger;
+
+    public KeyStore Store => store;
+
+    public Party Party => party;
+
+    public TimeSpan Lifetime => lifetime;
+
+    public NodeStatus Status => status;
+
+    /// <summary>How long the peer may take to answer before callers are refused.</summary>
+    public TimeSpan Patience { get; init; } = TimeSpan.FromSeconds(2);
+
+    /// <summary>The ledger actor, while it is in step with a peer that answers.</summary>
+    public IActorRef? LinkedLedger
+    {
+        get => linkedLedger;
+        set => linkedLedger = value;
+    }
+
+    /// <summary>Starts the ledger on a system, and may be called again on the system that replaces it.</summary>
+    /// <param name="secret">What the two parties share for their links.</param>
+    /// <param name="alice">Where Bob finds Alice; null for the same system.</param>
+    public IActorRef Start(ActorSystem system, byte[] secret, Address? alice = null)
+    {
+        var key = new LinkKey("ledger", secret, "pre-shared secret");
+        Props endpoint = party == Party.Alice
+            ? Listener.Props(key)
+            : Dialer.Props(key, "bob", "alice", new RootActorPath(alice ?? ((ExtendedActorSystem)system).Provider.RootPath.Address) / "user" / ActorName(Party.Alice) / LedgerActor.EndpointName);
+        return system.ActorOf(Props.Create(() => new LedgerActor(this, endpoint)).WithDispatcher(ActorSystems.ComputeDispatcher), ActorName(party));
+    }
+
+    /// <summary>Starts both ledgers in one process, and waits until each has caught up with the other or reports why not.</summary>
+    public static async Task StartBoth(ActorSystem system, byte[] secret, KeyDelivery alice, KeyDelivery bob, CancellationToken cancellation)
+    {
+        // Alice listens before Bob dials, or he would wait a second to dial again.
+        await alice.Start(system, secret).Ask<ActorIdentity>(new Identify(null), cancellation);
+        bob.Start(system, secret);
+        while (new[] { alice, bob }.Any(side => side.linkedLedger is null && !side.Status.Problems.ContainsKey(LedgerActor.Topic)))
+        {
+            await Task.Delay(5, cancellation);
+        }
+    }
+
+    /// <summary>A master's keys. They are spent here, and can be claimed at the other side, before this returns.</summary>
+    public async Task<DrawResult> Draw(Draw draw, CancellationToken callerLeft)
+    {
+        if (linkedLedger is not { } ledger)
+        {
+            return new DrawResult([], store.Ledger.Diverged ? KeyLedger.DivergedReason : PeerOutOfReach);
+        }
+
+        // The ledger answers within its patience, unless it stopped with the draw still in its mailbox.
+        var pending = new PendingDraw(draw);
+        using var giveUp = CancellationTokenSource.CreateLinkedTokenSource(callerLeft);
+        giveUp.CancelAfter(4 * Patience);
+        using CancellationTokenRegistration refusal = giveUp.Token.Register(() => pending.Refuse("the key manager is busy or restarting"));
+        ledger.Tell(pending, ActorRefs.NoSender);
+        return await pending.Result.Task;
+    }
+
+    /// <summary>A slave's keys, spent before this returns. Needs neither the peer nor an actor system.</summary>
+    public Task<ClaimResult> Claim(Claim claim) => claims.Add(claim);
+
+    private static string ActorName(Party party) => party == Party.Alice ? "alice-ledger" : "bob-ledger";
+}

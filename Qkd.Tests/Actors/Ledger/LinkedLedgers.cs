@@ -1,0 +1,47 @@
+using Akka.Actor;
+using Microsoft.Extensions.Logging.Abstractions;
+using Qkd.Actors;
+using Qkd.Actors.Ledger;
+using Qkd.Storage;
+using Qkd.Tests.Storage.Keys;
+
+namespace Qkd.Tests.Actors.Ledger;
+
+/// <summary>Two stores whose ledger actors run on a system that a test can stop and replace.</summary>
+internal sealed class LinkedLedgers : IAsyncDisposable
+{
+    private ActorSystem? system;
+
+    /// <param name="patienceSeconds">Long by default, so that a loaded machine is not taken for an absent peer.</param>
+    public LinkedLedgers(double patienceSeconds = 60)
+    {
+        KeyDelivery For(Party party) =>
+            new(Stores[party], party, StorePair.Lifetime, new NodeStatus($"{party}", $"{party}")) { Patience = TimeSpan.FromSeconds(patienceSeconds) };
+        (Alice, Bob) = (For(Party.Alice), For(Party.Bob));
+    }
+
+    public StorePair Stores { get; } = new();
+
+    public KeyDelivery Alice { get; }
+
+    public KeyDelivery Bob { get; }
+
+    public static async Task Until(Func<bool> holds)
+    {
+        using var limit = new CancellationTokenSource(TimeSpan.FromSeconds(60));
+        while (!holds())
+        {
+            await Task.Delay(10, limit.Token);
+        }
+    }
+
+    public Task Start() => KeyDelivery.StartBoth(system = ActorSystems.CreateLocal(NullLoggerFactory.Instance), [1, 2, 3], Alice, Bob, TestContext.Current.CancellationToken);
+
+    public Task Stop() => system?.Terminate() ?? Task.CompletedTask;
+
+    public async ValueTask DisposeAsync()
+    {
+        await Stop();
+        Stores.Dispose();
+    }
+}

@@ -1,0 +1,13 @@
+# Scrapes a lab on this machine. `qkd lab init` prints each node's address; docs/monitoring.md covers other machines.
+global:
+  scrape_interval: 15s
+  evaluation_interval: 15s
+
+rule_files:
+  - alerts.yml
+
+scrape_configs:
+  # The alert for a lost node looks for this job name.
+  - job_name: qkd
+    file_sd_configs:
+      - files: [targets.yml]

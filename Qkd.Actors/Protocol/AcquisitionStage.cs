@@ -73,7 +73,7 @@ internal sealed class AcquisitionStage(PartyResources party, IActorRef solvers) 
         session.Report = session.Report with
         {
             Calibration = new CalibrationReport(calibration.Detector.EtaD, calibration.Detector.NuEl, calibration.ShotNoiseError, calibration.NuElError,
-                margin, CalibrationMargin.Trusted(calibration, margin), KeyBitsPerStandardError: null),
+                margin, CalibrationMargin.Trusted(calibration, margin), KeyBitsPerStandardError: null, calibration.Covariance),
         };
     }
 

@@ -108,7 +108,7 @@ internal sealed partial class SessionHistory(string path, int capacity = Session
             "INSERT INTO sessions VALUES (?1, ?2, ?3, ?4, ?5, ?6, substr(?7, 1, ?8), ?9, ?10, ?11, ?12, ?13, ?14)",
             seq, report.Id.ToByteArray(), report.Session, report.Started.AddSeconds(seconds).ToUnixTimeMilliseconds(), seconds,
             (int)report.Outcome, report.Reason, LongestReason, report.Simulated, report.Rounds, report.KeyBits,
-            Finite(report.Estimate?.ExcessNoise), Finite(lossDb), Finite(report.Reconciliation?.Efficiency));
+            Finite(report.Estimate?.ExcessNoise), Finite(lossDb), Finite(report.Reconciled()?.Efficiency));
     }
 
     private void CountInTotals(long seq, int sign) => database.Execute(

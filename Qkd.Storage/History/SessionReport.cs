@@ -57,6 +57,9 @@ internal sealed record SessionReport
 
     /// <summary>Wall time: "total", then each stage in order.</summary>
     public Dictionary<string, double> Seconds { get; init; } = [];
+
+    /// <summary>Null also where no frame was reconciled, and the whole raw key merely counts as leaked.</summary>
+    public ReconciliationReport? Reconciled() => Reconciliation is { Frames: > 0 } ? Reconciliation : null;
 }
 
 /// <param name="PhaseCorrection">Radians that Bob took off his outcomes.</param>
@@ -75,8 +78,10 @@ internal sealed record SettingsReport(
 /// <param name="Margin">Standard errors by which the detector was moved to the safe side.</param>
 /// <param name="Trusted">The detector after the margin, for which the entry must be valid.</param>
 /// <param name="KeyBitsPerStandardError">Key bits that one standard error of the calibration is worth.</param>
+/// <param name="Covariance">Of the two errors; the margin depends on it.</param>
 internal sealed record CalibrationReport(
-    double EtaD, double NuEl, double ShotNoiseError, double NuElError, double Margin, Detector Trusted, double? KeyBitsPerStandardError);
+    double EtaD, double NuEl, double ShotNoiseError, double NuElError, double Margin, Detector Trusted, double? KeyBitsPerStandardError,
+    double Covariance = 0);
 
 /// <summary>λ by kind. The first three kinds count confirmed frames; a dropped frame counts once, in full.</summary>
 /// <param name="Efficiency">(1 − leakedBits / rawBits) / (1 − h2(e)), with e estimated from the test rounds.</param>

@@ -1,3 +1,4 @@
+using Qkd.Solver.Model;
 using Qkd.Storage.History;
 
 namespace Qkd.Web.Dashboard;
@@ -6,16 +7,23 @@ namespace Qkd.Web.Dashboard;
 /// <param name="Bits">What the term takes away.</param>
 internal sealed record BitBudget(string Name, double Bits)
 {
-    /// <summary>The terms that lead from the raw bits to ℓ before rounding; none if the session ended before its decision.</summary>
-    public static BitBudget[] Of(SessionReport report) => report is { Reconciliation: { } leak, Decision: { } decision }
-        ?
-        [
-            new("What Eve may know", leak.RawBits - decision.EntropyBits),
-            new("Syndromes", leak.SyndromeBits),
-            new("Rescue bits", leak.RescueBits),
-            new("Failed frames", leak.FailedFrameBits),
-            new("Hashes and answers", leak.HashBits + leak.FeedbackBits),
-            new("Finite size", decision.FiniteSizeBits),
-        ]
-        : [];
+    /// <summary>The terms that lead from the raw bits to ℓ before rounding; none if the session ended before its entry was chosen.</summary>
+    public static BitBudget[] Of(SessionReport report)
+    {
+        if (report is not { Reconciliation: { } leak, Decision: { } decision, Estimate: { } estimate })
+        {
+            return [];
+        }
+
+        BitBudget[] leaked = report.Reconciled() is null
+            ? [new("A perfect code would leak", leak.RawBits * (1 - Shannon.Capacity(estimate.BitErrorRate)))]
+            :
+            [
+                new("Syndromes", leak.SyndromeBits),
+                new("Rescue bits", leak.RescueBits),
+                new("Failed frames", leak.FailedFrameBits),
+                new("Hashes and answers", leak.HashBits + leak.FeedbackBits),
+            ];
+        return [new("Not proven secret", leak.RawBits - decision.EntropyBits), .. leaked.Where(term => term.Bits > 0), new("Finite size", decision.FiniteSizeBits)];
+    }
 }

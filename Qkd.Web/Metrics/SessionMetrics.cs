@@ -56,7 +56,7 @@ internal sealed class SessionMetrics : IDisposable
     {
         estimate = report.Estimate ?? estimate;
         calibration = report.Calibration ?? calibration;
-        reconciliation = report.Reconciliation ?? reconciliation;
+        reconciliation = report.Reconciled() ?? reconciliation;
         CountSessions(1, report.Outcome);
         CountWork(report.Counts.Sum(), report.KeyBits, report.Reconciliation?.Frames ?? 0, report.Reconciliation?.FailedFrames ?? 0);
         foreach ((string stage, double seconds) in report.Seconds)

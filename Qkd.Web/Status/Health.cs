@@ -56,7 +56,7 @@ internal sealed record Health(HealthLevel Level, string Headline, string[] Detai
         }
         else if (node.Keys is { PadsLeft: > 0 and < LowPads } keys)
         {
-            yield return new(HealthLevel.Warning, $"The authentication pool is low: {keys.PadsLeft} sessions left");
+            yield return new(HealthLevel.Warning, $"The authentication pool is low: {Words.Count(keys.PadsLeft, "session")} left");
         }
 
         if (full)
@@ -106,7 +106,7 @@ internal sealed record Health(HealthLevel Level, string Headline, string[] Detai
         }
         else if (sessions.WithoutKeyInARow >= FailuresInARow)
         {
-            yield return new(HealthLevel.Failing, $"No key for {Words.Duration((node.Time - lastKey.Ended).TotalSeconds)}", cause);
+            yield return new(HealthLevel.Failing, $"No key for {Words.Duration((node.Time - lastKey.Ended).TotalSeconds)}, since session {lastKey.Session}", cause);
         }
         else if (2 * sessions.RecentWithKey < sessions.Recent)
         {

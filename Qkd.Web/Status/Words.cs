@@ -1,3 +1,5 @@
+using Qkd.Storage.History;
+
 namespace Qkd.Web.Status;
 
 /// <summary>Amounts as a person would say them.</summary>
@@ -18,12 +20,17 @@ internal static class Words
 
     public static string Duration(double seconds) => seconds switch
     {
-        < 10 => $"{Math.Max(0, seconds):0.##} s",
+        > 0 and < 0.9995 => $"{1000 * seconds:0} ms",
+        < 10 => $"{Math.Max(0, seconds):0.#} s",
         < 120 => $"{seconds:0} s",
         < 7200 => $"{seconds / 60:0} min",
         < 172_800 => $"{seconds / 3600:0.#} h",
         _ => $"{seconds / 86_400:0.#} days",
     };
+
+    public static string Count(long count, string noun) => $"{count:N0} {noun}{(count == 1 ? "" : "s")}";
+
+    public static string Outcome(SessionOutcome outcome) => outcome switch { SessionOutcome.Key => "key", SessionOutcome.NoKey => "no key", _ => "aborted" };
 
     public static string Sentence(string text) => text is [var first, ..] ? $"{char.ToUpperInvariant(first)}{text[1..]}" : text;
 }

@@ -28,7 +28,7 @@ function facts({ started, rounds, settings, calibration, estimate, reconciliatio
     calibration && ['Detector ηD, νel', `${short(calibration.etaD)}, ${fixed(1000 * calibration.nuEl, 1, ' mSNU')}`],
     estimate && ['Excess noise', `${fixed(1000 * estimate.excessNoise, 1)} ± ${fixed(1000 * estimate.excessNoiseError, 1, ' mSNU')}`],
     estimate && ['Loss, bit errors', `${fixed(-10 * Math.log10(estimate.transmittance), 2, ' dB')}, ${percent(estimate.bitErrorRate)}`],
-    reconciliation && ['Frames, efficiency', `${whole(reconciliation.frames - reconciliation.failedFrames)} of ${whole(reconciliation.frames)}, ${percent(reconciliation.efficiency)}`],
+    reconciliation?.frames > 0 && ['Frames, efficiency', `${whole(reconciliation.frames - reconciliation.failedFrames)} of ${whole(reconciliation.frames)}, ${percent(reconciliation.efficiency)}`],
   ].filter(Boolean);
 }
 
@@ -45,11 +45,13 @@ function bars(rows) {
 
 function bitBars({ reconciliation: { rawBits }, keyBits }, budget) {
   let left = rawBits;
-  const steps = budget.filter(term => term.bits !== 0).map(term => ({ name: term.name, from: left, to: left -= term.bits, text: bits(-term.bits), tone: 'spent' }));
+  const steps = budget.map(term => ({ name: term.name, from: left, to: left -= term.bits, text: bits(-term.bits), tone: 'spent' }));
   return bars([
     { name: 'Raw key', from: 0, to: rawBits, text: bits(rawBits) },
     ...steps,
-    left < 0 ? { name: 'Short by', from: 0, to: left, text: bits(-left), tone: 'failing' } : { name: 'Secret key', from: 0, to: keyBits, text: bits(keyBits), tone: 'healthy' },
+    keyBits > 0
+      ? { name: 'Secret key', from: 0, to: keyBits, text: bits(keyBits), tone: 'healthy' }
+      : { name: left < 0 ? 'Short by' : 'Not released', from: 0, to: left, text: bits(Math.abs(left)), tone: 'failing' },
   ]);
 }
 

@@ -18,5 +18,8 @@ internal static class CommandTree
             Amplification.BenchAmplifyCommand.Create()),
         Keys.KeysCommand.Create(),
         Devices.SimulateCommand.Create(),
+        Reports.ReportCommand.Create(),
+        Audit.AuditCommand.Create(),
+        Figures.FiguresCommand.Create(),
     };
 }

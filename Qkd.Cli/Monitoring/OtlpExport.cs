@@ -3,6 +3,7 @@ using Microsoft.Extensions.Logging;
 using OpenTelemetry;
 using OpenTelemetry.Logs;
 using OpenTelemetry.Resources;
+using Qkd.Actors;
 using Qkd.Web.Metrics;
 using Qkd.Web.Status;
 
@@ -22,7 +23,7 @@ internal sealed class OtlpExport : IDisposable
         sdk = OpenTelemetrySdk.Create(builder =>
         {
             builder.ConfigureResource(Describe)
-                .WithTracing(tracing => tracing.AddSource(signals.Traces ? ["Qkd"] : []))
+                .WithTracing(tracing => tracing.AddSource(signals.Traces ? [Tracing.SourceName] : []))
                 .WithLogging(null, options => (options.IncludeScopes, options.IncludeFormattedMessage) = (true, true))
                 .UseOtlpExporter();
             builder.Services.Configure(filter).AddLogging(logging =>

@@ -14,7 +14,7 @@ internal enum FrameAnswer
 /// <summary>Counts λ and εEC for one session. Each party keeps its own count from the messages that it sends and receives.</summary>
 internal sealed class Leakage
 {
-    private const int ShortestTagBits = 48, LongestTagBits = 128;
+    public const int ShortestTagBits = 48, LongestTagBits = 128;
 
     private readonly int[] frameBits;
     private readonly long[] syndromeBits, rescueBits;

@@ -39,6 +39,11 @@ internal sealed record TradeoffEntry(
         gamma >= session.Gamma && etaD >= calibrated.EtaD && nuEl <= calibrated.NuEl;
 
     /// <summary>Whether κ holds for a session: equal choices, and calibrated values that favour Eve no less than the session's.</summary>
+    /// <remarks>
+    /// The inequalities in γ and ηD are theorems. The one in νel is not, because added noise can raise a state above the cutoff
+    /// (docs/fine-profile.md). So where νel differs, the certificate must also pass at the session's, which takes a few milliseconds.
+    /// </remarks>
     public bool IsValidFor(ProtocolSettings session, Detector calibrated) =>
-        Covers(Settings.Gamma, Detector.EtaD, Detector.NuEl, session, calibrated) && Settings with { Gamma = session.Gamma } == session;
+        Covers(Settings.Gamma, Detector.EtaD, Detector.NuEl, session, calibrated) && Settings with { Gamma = session.Gamma } == session
+        && (Detector.NuEl == calibrated.NuEl || CertificateChecker.FindFault(this with { Detector = Detector with { NuEl = calibrated.NuEl } }) is null);
 }

@@ -14,14 +14,14 @@ internal static class TradeoffSolver
         double[] q = model.Orbits.Sum(HonestStatistics.Frequencies(problem.Settings, problem.Detector, problem.Design));
         State? start = neighbour?.Settings.Cutoff == problem.Settings.Cutoff ? State.Unpack(model, neighbour.Certificate.State) : null;
         Minimum minimum = new BarrierMethod(new Divergence(q), problem.Alpha, cancellation).Minimise(model, start)
-            ?? throw new SolverException($"the solver did not converge for {problem}");
+            ?? throw new SolverException("the solver did not converge");
 
         double[] f = TradeoffFunction(minimum, q, problem.Alpha);
         var certificate = new Certificate(minimum.Round.State.Pack(), minimum.Multipliers);
         double kappa = CertificateChecker.PortableKappa(model, problem.Alpha, f, certificate);
         return double.IsFinite(kappa)
             ? new TradeoffEntry(problem.Settings, problem.Detector, problem.Design, problem.Alpha, kappa, model.Orbits.Spread(f), certificate)
-            : throw new SolverException($"the solver found no certificate for {problem}: the cutoff may be too low for this amplitude and noise");
+            : throw new SolverException("the solver found no certificate: the cutoff may be too low for this amplitude and noise");
     }
 
     /// <summary>f = K·log2 w by orbit.</summary>

@@ -10,7 +10,7 @@ internal sealed class Adviser(OperatingPoint current, CancellationToken cancella
         [100_000, 300_000, 1_000_000, 3_000_000, 10_000_000, 30_000_000, 100_000_000, 300_000_000, 1_000_000_000];
 
     private readonly SettingsChoice profile = new(current.Settings.Regions.IsPaper() ? Profile.Paper : Profile.Fine, Cutoff: current.Settings.Cutoff);
-    private TradeoffEntry? latest;
+    private readonly WarmSolver solver = new();
 
     public string Advise(LinkModel link)
     {
@@ -92,8 +92,7 @@ internal sealed class Adviser(OperatingPoint current, CancellationToken cancella
 
         try
         {
-            latest = TradeoffSolver.Solve(link.ProblemAt(point), latest, cancellation);
-            return ExpectedKey.Fraction(latest, link) > 0;
+            return ExpectedKey.Fraction(solver.Solve(link.ProblemAt(point), cancellation), link) > 0;
         }
         catch (SolverException)
         {

@@ -42,7 +42,7 @@ internal sealed class KeyLandscape(LinkModel link, CancellationToken cancellatio
     private double Penalty(OperatingPoint point)
     {
         double errorRate = HonestStatistics.BitErrorRate(point.Settings, link.Detector, link.Channel);
-        double outside = errorRate - Math.Clamp(errorRate, ExpectedKey.LowestErrorRate + ErrorRateRoom, ExpectedKey.HighestErrorRate - ErrorRateRoom);
-        return Shannon.Capacity(errorRate) * Math.Pow(outside / 0.02, 2);
+        double served = Math.Clamp(errorRate, ExpectedKey.LowestErrorRate + ErrorRateRoom, ExpectedKey.HighestErrorRate - ErrorRateRoom);
+        return Shannon.Capacity(served) * Math.Pow((errorRate - served) / (4 * ErrorRateRoom), 2);
     }
 }

@@ -20,18 +20,23 @@ internal sealed class TradeoffDatabase(string path) : IDisposable
     private readonly Lock turn = new();
 
     /// <summary>Checks the certificate and stores the entry. The oldest live entries make room for new ones; built ones stay.</summary>
-    public void Add(TradeoffEntry entry, bool live)
+    public void Add(TradeoffEntry entry, bool live) => Add([new CheckedEntry(entry)], live);
+
+    /// <summary>Stores all or none, and returns how many were new.</summary>
+    public int Add(IReadOnlyList<CheckedEntry> entries, bool live) => database.Transaction(() =>
     {
-        string? fault = CertificateChecker.FindFault(entry);
-        InputException.ThrowUnless(fault is null, $"a trade-off entry was refused: {fault}");
-        database.Transaction(() =>
+        int added = 0;
+        foreach (TradeoffEntry entry in entries.Select(passed => passed.Entry))
         {
-            bool built = database.Number("SELECT count(*) FROM entries WHERE id = ?1 AND live = 0", entry.Id) > 0;
-            database.Execute(TradeoffRows.Insert, TradeoffRows.Values(entry, live && !built));
-            database.Execute(
-                "DELETE FROM entries WHERE number IN (SELECT number FROM entries WHERE live = 1 ORDER BY number DESC LIMIT -1 OFFSET ?1)", MostLiveEntries);
-        });
-    }
+            List<bool> wasLive = database.Query("SELECT live FROM entries WHERE id = ?1", row => row.GetBoolean(0), entry.Id);
+            database.Execute(TradeoffRows.Insert, TradeoffRows.Values(entry, live && wasLive is not [false]));
+            added += 1 - wasLive.Count;
+        }
+
+        database.Execute(
+            "DELETE FROM entries WHERE number IN (SELECT number FROM entries WHERE live = 1 ORDER BY number DESC LIMIT -1 OFFSET ?1)", MostLiveEntries);
+        return added;
+    });
 
     /// <summary>The entry with this id, or null if it is missing or damaged. Adding it again mends it.</summary>
     public TradeoffEntry? Find(string id) =>

@@ -12,7 +12,9 @@ using var terminate = PosixSignalRegistration.Create(PosixSignal.SIGTERM, Stop);
 ParseResult parsed = CommandTree.Create().Parse(args is [] ? ["--help"] : args);
 if (parsed.Errors.Count > 0)
 {
-    return Fail(BadInput, $"{parsed.Errors[^1].Message} See --help.");
+    // A mistyped word explains the errors that follow from it.
+    string message = parsed.UnmatchedTokens is [var unknown, ..] ? $"'{unknown}' is not a known command or option." : parsed.Errors[0].Message;
+    return Fail(BadInput, $"{message} See --help.");
 }
 
 try

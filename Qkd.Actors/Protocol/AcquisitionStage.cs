@@ -75,6 +75,10 @@ internal sealed class AcquisitionStage(PartyResources party, IActorRef solvers) 
             Calibration = new CalibrationReport(calibration.Detector.EtaD, calibration.Detector.NuEl, calibration.ShotNoiseError, calibration.NuElError,
                 margin, CalibrationMargin.Trusted(calibration, margin), KeyBitsPerStandardError: null, calibration.Covariance),
         };
+        if (CalibrationMargin.FindFault(calibration, margin) is { } fault)
+        {
+            throw SessionEndedException.Fault(fault);
+        }
     }
 
     private void InBlocks(Session session, Action<Span<byte>> acquire)

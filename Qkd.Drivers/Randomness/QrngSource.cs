@@ -17,6 +17,7 @@ internal sealed class QrngSource : IRandomSource, IDisposable
     private readonly byte[] batch = new byte[BatchBytes];
     private FileStream? file;
     private Task<string?>? reading;
+    private long bytesRead;
     private int left;
 
     public QrngSource(string path, TimeSpan timeout)
@@ -50,7 +51,8 @@ internal sealed class QrngSource : IRandomSource, IDisposable
         }
     }
 
-    public void Dispose() => file?.Dispose();
+    /// <summary>Closes the file. A later draw opens it again, since a device may come back, and goes on where this one stopped.</summary>
+    public void Dispose() => Interlocked.Exchange(ref file, null)?.Dispose();
 
     private void AwaitBatch()
     {
@@ -69,29 +71,25 @@ internal sealed class QrngSource : IRandomSource, IDisposable
     {
         try
         {
-            file ??= new FileStream(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite, bufferSize: 0);
-            if (file.ReadAtLeast(batch, BatchBytes, throwOnEndOfStream: false) == BatchBytes)
+            FileStream source = file ??= new FileStream(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite, bufferSize: 0);
+            if (Simulated)
             {
+                source.Position = bytesRead;
+            }
+
+            if (source.ReadAtLeast(batch, BatchBytes, throwOnEndOfStream: false) == BatchBytes)
+            {
+                bytesRead += BatchBytes;
                 return health.FindFault(batch);
             }
 
-            CloseUnlessFile();
+            Dispose();
             return "is exhausted";
         }
-        catch (Exception error) when (error is IOException or UnauthorizedAccessException)
+        catch (Exception error) when (error is IOException or UnauthorizedAccessException or ObjectDisposedException)
         {
-            CloseUnlessFile();
+            Dispose();
             return $"cannot be read: {error.Message}";
-        }
-    }
-
-    /// <summary>A device may come back under the same name. An ordinary file would only start again from its first byte.</summary>
-    private void CloseUnlessFile()
-    {
-        if (!Simulated)
-        {
-            file?.Dispose();
-            file = null;
         }
     }
 }

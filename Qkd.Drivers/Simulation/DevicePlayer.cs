@@ -57,29 +57,25 @@ internal sealed class DevicePlayer(SimulatedLink link, FrameType sends, TimeSpan
         }
     }
 
+    /// <summary>Sends the receiver's noise measurements, and returns what fills its data frames.</summary>
+    private Action<Span<byte>> Calibrate(FrameStream frames, AcquisitionRequest request, CancellationToken cancellation)
+    {
+        var samples = new SimulatedSamples(link, request);
+        frames.Write(FrameType.Calibration, 0, StreamFormat.WriteCalibration(samples.ShotNoise, samples.ElectronicNoise), cancellation);
+        if (sends != FrameType.Outcomes)
+        {
+            return block => samples.DrawPairs(MemoryMarshal.Cast<byte, float>(block));
+        }
+
+        // It derives the same noise measurements from the session as were just sent.
+        var receiver = new SimulatedReceiver(link);
+        receiver.Begin(request, cancellation);
+        return block => receiver.Measure(block, cancellation);
+    }
+
     private void SendSession(FrameStream frames, AcquisitionRequest request, StreamFault? fault, CancellationToken cancellation)
     {
-        using var transmitter = new SimulatedTransmitter(link);
-        using var receiver = new SimulatedReceiver(link);
-        using var samples = new SimulatedSamples(link, request);
-        Action<Span<byte>> fill = block => samples.DrawPairs(MemoryMarshal.Cast<byte, float>(block));
-        if (sends == FrameType.Symbols)
-        {
-            transmitter.Begin(request, cancellation);
-            fill = block => transmitter.Transmit(block, cancellation);
-        }
-        else
-        {
-            frames.Write(FrameType.Calibration, 0, StreamFormat.WriteCalibration(samples.ShotNoise, samples.ElectronicNoise), cancellation);
-        }
-
-        if (sends == FrameType.Outcomes)
-        {
-            // It derives the same noise measurements from the session as were just sent.
-            receiver.Begin(request, cancellation);
-            fill = block => receiver.Measure(block, cancellation);
-        }
-
+        Action<Span<byte>> fill = sends == FrameType.Symbols ? new FibreSymbols(link, request).Draw : Calibrate(frames, request, cancellation);
         frames.Write(FrameType.Ready, 0, [], cancellation);
         int roundBytes = StreamFormat.RoundBytes(sends);
         byte[] buffer = new byte[FrameRounds * roundBytes];

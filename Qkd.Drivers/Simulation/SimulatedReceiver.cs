@@ -14,7 +14,6 @@ internal sealed class SimulatedReceiver(SimulatedLink link, IRandomSource? desig
 
     public Calibration Begin(AcquisitionRequest request, CancellationToken cancellation)
     {
-        Dispose();
         var samples = new SimulatedSamples(link, request);
         NoiseCalibration noise = DeviceCalibration.From(link.Detector.EtaD, samples.ShotNoise, samples.ElectronicNoise);
         var categoriser = new Categoriser(request.Settings, request.PhaseCorrection, designations ?? link.RandomFor(request, "designations"));
@@ -34,9 +33,5 @@ internal sealed class SimulatedReceiver(SimulatedLink link, IRandomSource? desig
         }
     }
 
-    public void Dispose()
-    {
-        session?.Samples.Dispose();
-        session = null;
-    }
+    public void Dispose() => session = null;
 }

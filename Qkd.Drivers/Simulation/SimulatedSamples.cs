@@ -8,13 +8,13 @@ using Qkd.Stages.Estimation;
 namespace Qkd.Drivers.Simulation;
 
 /// <summary>What Bob's digitiser sees in one simulated session, in true amplitude units, which he does not know.</summary>
-internal sealed class SimulatedSamples : IDisposable
+internal sealed class SimulatedSamples
 {
     public const int MaxRounds = GaussianNoise.MaxSamples;
 
     private const int InterceptedBit = 4;
 
-    private readonly SimulatedTransmitter alice;
+    private readonly FibreSymbols alice;
     private readonly GaussianNoise noise;
     private readonly BiasedCoin? eve;
 
@@ -24,8 +24,7 @@ internal sealed class SimulatedSamples : IDisposable
 
     public SimulatedSamples(SimulatedLink link, AcquisitionRequest request)
     {
-        alice = new SimulatedTransmitter(link);
-        alice.Begin(request, CancellationToken.None);
+        alice = new FibreSymbols(link, request);
         noise = new GaussianNoise(link.RandomFor(request, "noise"), link.RandomFor(request, "tails"));
         eve = link.InterceptShare > 0 ? new BiasedCoin(link.InterceptShare, link.RandomFor(request, "eve")) : null;
 
@@ -56,7 +55,7 @@ internal sealed class SimulatedSamples : IDisposable
     public void Draw(int rounds, float scale = 1)
     {
         Span<float> re = Re, im = Im;
-        alice.Transmit(symbols.AsSpan(0, rounds), CancellationToken.None);
+        alice.Draw(symbols.AsSpan(0, rounds));
         eve?.Toss(intercepted.AsSpan(0, rounds));
         noise.Fill(rounds, re, im);
         ReadOnlySpan<ulong> sent = MemoryMarshal.Cast<byte, ulong>(symbols), resent = MemoryMarshal.Cast<byte, ulong>(intercepted);
@@ -83,8 +82,6 @@ internal sealed class SimulatedSamples : IDisposable
             }
         }
     }
-
-    public void Dispose() => alice.Dispose();
 
     /// <summary>A sample variance drawn from its χ² distribution, which spares drawing the samples.</summary>
     private static NoiseVariance Measured(double variance, long samples, Random random) =>

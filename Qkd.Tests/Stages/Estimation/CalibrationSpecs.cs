@@ -38,7 +38,7 @@ public class CalibrationSpecs
         (int etaSafe, int noiseSafe) = (0, 0);
         for (int session = 1; session <= Sessions; session++)
         {
-            using var samples = new SimulatedSamples(link, Request(Paper, 1000, session));
+            var samples = new SimulatedSamples(link, Request(Paper, 1000, session));
             var noise = NoiseCalibration.From(0.55, samples.ShotNoise, samples.ElectronicNoise);
             Detector trusted = CalibrationMargin.Trusted(noise.Calibration, margin);
             double s = noise.AmplitudePerRawUnit * noise.AmplitudePerRawUnit;

@@ -1,4 +1,5 @@
 using Qkd.Actors.Sessions;
+using Qkd.Solver.Model;
 using Qkd.Stages.Decision;
 using Qkd.Storage.History;
 
@@ -42,8 +43,14 @@ internal sealed class DecisionStage : IStage
                 $"impossible statistics: they promise {keyBits} secret bits from {session.Bits.Length} confirmed ones; check the calibration");
         }
 
+        var seen = new Channel(session.Estimate.Transmittance, session.Estimate.ExcessNoise);
+        if (PhotonCutoff.FindFault(session.Plan.Settings, session.Entry!.Alpha, seen, (double)keyBits / session.Plan.Rounds) is { } tooBright)
+        {
+            throw SessionEndedException.Verdict(SessionOutcome.NoKey, tooBright);
+        }
+
         session.Report = session.Report with { KeyBits = keyBits };
-        return new Decided(session.Entry!.Id, keyBits) { Session = session.Id };
+        return new Decided(session.Entry.Id, keyBits) { Session = session.Id };
     }
 
     private static void Compare(Decided alice, Decided bob)

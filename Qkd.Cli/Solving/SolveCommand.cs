@@ -47,8 +47,9 @@ internal static class SolveCommand
         double entropyPerRound = ExpectedKey.EntropyPerRound(entry, link), keyFraction = ExpectedKey.Fraction(entry, link);
         double bitErrorRate = HonestStatistics.BitErrorRate(s, link.Detector, link.Channel), keptShare = HonestStatistics.KeptShare(s, link.Detector, link.Channel);
         bool reconcilable = bitErrorRate <= ExpectedKey.HighestErrorRate;
-        long keyBits = reconcilable ? (long)Math.Max(0, keyFraction * link.Rounds) : 0;
-        string? advice = keyBits > 0 ? null : ExpectedKey.Advice(point, link, cancellation);
+        string? tooBright = PhotonCutoff.FindFault(s, point.Alpha, link.Channel, keyFraction);
+        long keyBits = reconcilable && tooBright is null ? (long)Math.Max(0, keyFraction * link.Rounds) : 0;
+        string? advice = keyBits > 0 ? null : tooBright ?? ExpectedKey.Advice(point, link, cancellation);
         if (values.Get(CommonSettings.Json))
         {
             Console.WriteLine(Json.Write(new

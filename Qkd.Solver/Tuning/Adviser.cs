@@ -92,7 +92,8 @@ internal sealed class Adviser(OperatingPoint current, CancellationToken cancella
 
         try
         {
-            return ExpectedKey.Fraction(solver.Solve(link.ProblemAt(point), cancellation), link) > 0;
+            double key = ExpectedKey.Fraction(solver.Solve(link.ProblemAt(point), cancellation), link);
+            return key > 0 && PhotonCutoff.FindFault(point.Settings, point.Alpha, link.Channel, key) is null;
         }
         catch (SolverException)
         {

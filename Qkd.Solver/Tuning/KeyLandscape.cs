@@ -9,6 +9,9 @@ internal sealed class KeyLandscape(LinkModel link, CancellationToken cancellatio
     /// <summary>Room for the estimate's scatter between the chosen error rate and the ends of the codes' range.</summary>
     private const double ErrorRateRoom = 0.004;
 
+    /// <summary>Keeps the doubt well below what a session tolerates, also on a somewhat shorter fibre.</summary>
+    private const double CutoffWeight = 10;
+
     private State? latest;
 
     /// <summary>
@@ -38,11 +41,12 @@ internal sealed class KeyLandscape(LinkModel link, CancellationToken cancellatio
     private double[] Frequencies(ReducedModel model, OperatingPoint point) =>
         model.Orbits.Sum(HonestStatistics.Frequencies(point.Settings, link.Detector, link.Channel));
 
-    /// <summary>Steers away from error rates that no code reconciles.</summary>
+    /// <summary>Steers away from error rates that no code reconciles, and from light that the cutoff cannot hold.</summary>
     private double Penalty(OperatingPoint point)
     {
         double errorRate = HonestStatistics.BitErrorRate(point.Settings, link.Detector, link.Channel);
         double served = Math.Clamp(errorRate, ExpectedKey.LowestErrorRate + ErrorRateRoom, ExpectedKey.HighestErrorRate - ErrorRateRoom);
-        return Shannon.Capacity(served) * Math.Pow((errorRate - served) / (4 * ErrorRateRoom), 2);
+        return Shannon.Capacity(served) * Math.Pow((errorRate - served) / (4 * ErrorRateRoom), 2)
+            + CutoffWeight * PhotonCutoff.Doubt(point.Settings, point.Alpha, link.Channel);
     }
 }

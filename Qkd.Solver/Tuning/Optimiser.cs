@@ -11,17 +11,37 @@ internal static class Optimiser
     private const int MostIterations = 60;
     private const double Difference = 1e-3;
 
+    /// <summary>Keeps the first step of BFGS, which is the gradient itself, shorter than one.</summary>
+    private const double Scale = 0.1;
+
     /// <summary>The search ends where no coordinate changes the key by more than this share of the finite-size cost.</summary>
     private const double Flat = 2e-3;
 
-    /// <summary>The best point found. It never gives less key than <see cref="Profiles.Choose"/>, where the codes serve that.</summary>
+    /// <summary>The best point found. It gives no less key than the profile's row, if the codes and the cutoff serve that.</summary>
     public static OperatingPoint Optimise(SettingsChoice choice, LinkModel link, CancellationToken cancellation = default)
     {
         OperatingPoint row = Profiles.Choose(choice, link);
         link.ProblemAt(row).Validate();
         var landscape = new KeyLandscape(link, cancellation);
-        return Starts(choice, row).Select(start => choice.Pin(Rounded(Climb(choice, start, link, landscape))))
-            .Prepend(row).MaxBy(point => landscape.Around(point)(point))!;
+        double Key(OperatingPoint point) => landscape.Around(point)(point);
+        OperatingPoint Search(OperatingPoint start)
+        {
+            // Where there is no key, the way up leads to making no key rounds at all. Key over finite-size cost has no such summit.
+            if (Key(start) <= 0)
+            {
+                start = Climb(choice, start, landscape, point => ExpectedKey.FiniteSizeCost(point.Alpha, link));
+                if (Key(start) <= 0)
+                {
+                    return start;
+                }
+            }
+
+            // In units of that cost, the key curves about equally on short links and long ones.
+            double cost = ExpectedKey.FiniteSizeCost(start.Alpha, link);
+            return Climb(choice, start, landscape, _ => cost);
+        }
+
+        return Starts(choice, row).Select(start => choice.Pin(Rounded(Search(start)))).Prepend(row).MaxBy(Key)!;
     }
 
     /// <summary>The paper's regions have two summits in Δ: one near 2.6, and one where the last region is all but empty.</summary>
@@ -36,7 +56,8 @@ internal static class Optimiser
         }
     }
 
-    private static OperatingPoint Climb(SettingsChoice choice, OperatingPoint start, LinkModel link, KeyLandscape landscape)
+    /// <summary>Maximises the key divided by a unit that may depend on the point.</summary>
+    private static OperatingPoint Climb(SettingsChoice choice, OperatingPoint start, KeyLandscape landscape, Func<OperatingPoint, double> unit)
     {
         var space = new SearchSpace(choice, start);
         if (space.Origin.Length == 0)
@@ -44,21 +65,20 @@ internal static class Optimiser
             return start;
         }
 
-        // In units of the finite-size cost, the key curves about equally on short links and long ones.
-        double unit = 10 * ExpectedKey.FiniteSizeCost(start.Alpha, link);
-        (OperatingPoint Point, double Key) best = (start, double.NegativeInfinity);
-        IObjectiveFunction loss = ObjectiveFunction.Gradient(coordinates =>
+        (OperatingPoint Point, double Loss) best = (start, double.PositiveInfinity);
+        IObjectiveFunction objective = ObjectiveFunction.Gradient(coordinates =>
         {
             OperatingPoint centre = space.PointAt([.. coordinates]);
             Func<OperatingPoint, double> key = landscape.Around(centre);
-            double here = key(centre);
-            best = here > best.Key ? (centre, here) : best;
-            double Moved(int axis, double by) => key(space.PointAt([.. coordinates.Select((value, i) => i == axis ? value + by : value)]));
-            return (-here / unit, CreateVector.Dense(coordinates.Count, axis => (Moved(axis, -Difference) - Moved(axis, Difference)) / (2 * Difference * unit)));
+            double Loss(OperatingPoint point) => -Scale * key(point) / unit(point);
+            double Moved(int axis, double by) => Loss(space.PointAt([.. coordinates.Select((value, i) => i == axis ? value + by : value)]));
+            double loss = Loss(centre);
+            best = loss < best.Loss ? (centre, loss) : best;
+            return (loss, CreateVector.Dense(coordinates.Count, axis => (Moved(axis, Difference) - Moved(axis, -Difference)) / (2 * Difference)));
         });
         try
         {
-            new BfgsMinimizer(Flat / 10, 1e-4, 1e-6, MostIterations).FindMinimum(loss, CreateVector.DenseOfArray(space.Origin));
+            new BfgsMinimizer(Scale * Flat, 1e-4, 1e-6, MostIterations).FindMinimum(objective, CreateVector.DenseOfArray(space.Origin));
         }
         catch (Exception error) when (error is OptimizationException or SolverException)
         {

@@ -45,9 +45,9 @@ internal static class ResultFigures
             Position = (bin.Key - 0.5) * width, Value = bin.Value, Size = width, FillColor = bin.Key > 0 ? Charts.Colour(0) : Colors.Gray, LineColor = Colors.White,
         })]);
         plot.Add.VerticalLine(measurement.MeanFraction, 2, Charts.Colour(1)).LegendText = $"Mean {measurement.MeanFraction:G3}";
-        plot.Add.VerticalLine(expected, 2, Colors.Black, LinePattern.Dashed).LegendText = $"Expected at 97 %: {expected:G3}";
+        plot.Add.VerticalLine(expected, 2, Colors.Black).LegendText = $"Expected at 97 %: {expected:G3}";
         plot.Legend.ManualItems.Add(new LegendItem { LabelText = $"No key: {fractions.Count(fraction => fraction == 0)}", FillColor = Colors.Gray });
-        plot.Axes.Margins(bottom: 0, top: 0.3);
+        plot.Axes.Margins(bottom: 0, top: 0.4);
         plot.ShowLegend(Alignment.UpperRight);
         return new Figure("histogram", plot, SessionTable.Lines(measurement.Reports));
     }
@@ -69,6 +69,7 @@ internal static class ResultFigures
             }
         }
 
+        SpanWholeDecades(plot);
         return new Figure(name, plot, Csv.Lines(
             rows, ("distanceKm", row => row.DistanceKm), ("rounds", row => row.Rounds), ("expectedKeyFraction", row => row.Expected),
             ("sessions", row => row.Measured?.Reports.Length), ("sessionsWithKey", row => row.Measured?.Fractions.Count(fraction => fraction > 0)),
@@ -92,9 +93,10 @@ internal static class ResultFigures
             var line = plot.Add.Scatter(
                 curve.Select(measurement => new Coordinates(measurement.Point.DistanceKm, Math.Log10(measurement.KeyBitsPerSecond))).ToArray(),
                 Charts.Colour(Array.IndexOf(Sizes, curve.Key)));
-            (line.LegendText, line.MarkerSize, line.LinePattern) = ($"n = {curve.Key:0e0}", 8, LinePattern.Dotted);
+            (line.LegendText, line.MarkerSize) = ($"n = {curve.Key:0e0}", 8);
         }
 
+        SpanWholeDecades(plot);
         return new Figure("rate-distance", plot, Csv.Lines(
             ordered, ("distanceKm", m => m.Point.DistanceKm), ("rounds", m => m.Point.Rounds), ("sessions", m => m.Point.Sessions),
             ("seconds", m => m.Seconds), ("keyBitsPerSecond", m => m.KeyBitsPerSecond)));
@@ -106,6 +108,13 @@ internal static class ResultFigures
         plot.Axes.Left.ShowDecades();
         plot.ShowLegend(Alignment.UpperRight);
         return plot;
+    }
+
+    private static void SpanWholeDecades(Plot plot)
+    {
+        AxisLimits data = plot.Axes.GetDataLimits();
+        plot.Axes.AutoScale();
+        plot.Axes.SetLimitsY(Math.Floor(data.Bottom), Math.Floor(data.Top) + 1);
     }
 
     private sealed record Row(double DistanceKm, long Rounds, double Expected, Measurement? Measured);

@@ -10,7 +10,7 @@ namespace Qkd.Cli.Keys;
 /// <summary>The ledgers and key servers of <c>qkd run</c>.</summary>
 internal static class RunDelivery
 {
-    private static readonly Setting<bool> Serve = Setting.Flag("serve", "Deliver keys over ETSI GS QKD 014 on loopback, and keep serving until stopped");
+    private static readonly Setting<bool> Serve = Setting.Flag("serve", "Serve a dashboard, and keys over ETSI GS QKD 014, on loopback until stopped");
     private static readonly Setting<long> Port = Setting.Count("kme-port", "P", "With --serve, Alice's port; Bob's is the next. 0 takes any free ports", 0, 65534, "8443");
 
     public static readonly Setting[] Settings = [Serve, Port, DeliverySettings.KeyLifetime];

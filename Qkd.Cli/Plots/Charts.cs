@@ -1,5 +1,6 @@
 using ScottPlot;
 using ScottPlot.TickGenerators;
+using SkiaSharp;
 
 namespace Qkd.Cli.Plots;
 
@@ -11,6 +12,9 @@ internal static class Charts
     /// <summary>Okabe and Ito's colours, which stay apart for colour-blind readers.</summary>
     private static readonly Color[] Colours = Color.FromHex(["#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9"]);
 
+    // Left to itself, ScottPlot takes whichever font it finds first.
+    private static readonly string Font = Array.Find(["DejaVu Sans", "Arial", "Liberation Sans", "Noto Sans"], SKFontManager.Default.FontFamilies.Contains) ?? Fonts.Default;
+
     public static Color Colour(int series) => Colours[series % Colours.Length];
 
     public static Plot Create(string title, string xLabel, string yLabel)
@@ -20,6 +24,8 @@ internal static class Charts
         plot.XLabel(xLabel, size: 13);
         plot.YLabel(yLabel, size: 13);
         plot.Axes.Bottom.Label.Bold = plot.Axes.Left.Label.Bold = false;
+        plot.Axes.Bottom.TickGenerator = new NumericAutomatic { TickDensity = 0.5 };
+        plot.Axes.Left.TickGenerator = new NumericAutomatic { TickDensity = 0.6 };
         plot.Legend.ShadowColor = Colors.Transparent;
         plot.Legend.OutlineColor = Colors.LightGray;
         return plot;
@@ -48,8 +54,11 @@ internal static class Charts
     {
         using (plot)
         {
-            // The view box lets a page scale the picture down.
-            return plot.GetSvgXml(width, height).Replace("<svg ", $"<svg viewBox=\"0 0 {width} {height}\" ", StringComparison.Ordinal);
+            plot.Font.Set(Font);
+            // The view box lets a page scale the picture down, and the reader may lack the writer's font.
+            return plot.GetSvgXml(width, height)
+                .Replace("<svg ", $"<svg viewBox=\"0 0 {width} {height}\" ", StringComparison.Ordinal)
+                .Replace($"font-family=\"{Font}\"", $"font-family=\"{Font}, Verdana, sans-serif\"", StringComparison.Ordinal);
         }
     }
 }

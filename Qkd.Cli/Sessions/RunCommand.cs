@@ -4,6 +4,7 @@ using Qkd.Cli.Monitoring;
 using Qkd.Cli.Settings;
 using Qkd.Storage;
 using Qkd.Storage.History;
+using Qkd.Web.Status;
 
 namespace Qkd.Cli.Sessions;
 
@@ -11,13 +12,16 @@ internal static class RunCommand
 {
     public static Command Create() => Commands.Create(
         "run", "Make keys with Alice, Bob and decoders in one process, from a simulated link, recordings or live devices.",
-        [.. LocalLink.Settings, .. RunDelivery.Settings, CommonSettings.Json, .. Telemetry.All], Run);
+        [.. LocalLink.Settings, .. RunDelivery.Settings, RunDashboard.Port, CommonSettings.Json, .. Telemetry.All], Run);
 
     private static async Task<int> Run(SettingValues values, CancellationToken cancellation)
     {
         using var telemetry = Telemetry.Start(values, "run", "run");
         await using var link = new LocalLink(values, telemetry.Loggers);
         await using LocalKeyServers? servers = await RunDelivery.Start(values, link, telemetry.Loggers, cancellation);
+        var alice = new NodeView(link.Alice.Status, link.Alice.History, link.Alice.Keys);
+        using IDisposable? metrics = telemetry.ExportMetrics(alice);
+        await using StatusServer? dashboard = servers is null ? null : await RunDashboard.Start(values, alice, telemetry.Loggers);
         bool json = values.Get(CommonSettings.Json);
         long keyBits = 0, sessions = 0;
         try

@@ -1,13 +1,9 @@
 using System.Net;
-using System.Net.Sockets;
 using System.Security.Cryptography.X509Certificates;
 using Microsoft.AspNetCore.Builder;
 using Microsoft.AspNetCore.Hosting;
-using Microsoft.AspNetCore.Http;
 using Microsoft.AspNetCore.Server.Kestrel.Core;
 using Microsoft.AspNetCore.Server.Kestrel.Https;
-using Microsoft.Extensions.DependencyInjection;
-using Microsoft.Extensions.Hosting;
 using Microsoft.Extensions.Logging;
 using OpenTelemetry;
 using OpenTelemetry.Metrics;
@@ -40,22 +36,9 @@ internal sealed class StatusServer : IAsyncDisposable
         InputException.ThrowUnless(IPAddress.IsLoopback(address.Address) || tls is not null,
             $"the status address {address} is not on loopback, so it needs a certificate and an authority for its clients");
 
-        WebApplicationBuilder builder = WebApplication.CreateEmptyBuilder(new WebApplicationOptions { ContentRootPath = AppContext.BaseDirectory });
-        builder.Services.AddRoutingCore().AddSingleton(loggers).AddSingleton<IHostLifetime, OwnedLifetime>()
-            .Configure<HostOptions>(host => host.ShutdownTimeout = TimeSpan.FromSeconds(2));
-        builder.WebHost.UseKestrelCore().ConfigureKestrel(kestrel => Listen(kestrel, address, tls));
-        var server = new StatusServer(builder.Build(), new MetricsPipeline(node, AddPrometheus));
+        var server = new StatusServer(WebHosts.Create(loggers, kestrel => Listen(kestrel, address, tls)), new MetricsPipeline(node, AddPrometheus));
         server.Route(node, local: tls is null);
-        try
-        {
-            await server.application.StartAsync();
-            return server;
-        }
-        catch (Exception error) when (error is IOException or SocketException)
-        {
-            await server.DisposeAsync();
-            throw new InputException($"cannot serve the status on {address}: {error.GetBaseException().Message}", error);
-        }
+        return await WebHosts.Start(server, server.application, "the status", address);
     }
 
     public async ValueTask DisposeAsync()
@@ -67,7 +50,6 @@ internal sealed class StatusServer : IAsyncDisposable
 
     private static void Listen(KestrelServerOptions kestrel, IPEndPoint address, StatusTls? tls)
     {
-        kestrel.AddServerHeader = false;
         kestrel.Limits.MaxConcurrentConnections = 256;
         kestrel.Listen(address, listener =>
         {
@@ -99,13 +81,5 @@ internal sealed class StatusServer : IAsyncDisposable
             SessionRoutes.Map(application, node.History);
             DashboardRoutes.Map(application, node.History);
         }
-    }
-
-    /// <summary>Leaves signals to the command, where the default lifetime would take them.</summary>
-    private sealed class OwnedLifetime : IHostLifetime
-    {
-        public Task WaitForStartAsync(CancellationToken cancellationToken) => Task.CompletedTask;
-
-        public Task StopAsync(CancellationToken cancellationToken) => Task.CompletedTask;
     }
 }

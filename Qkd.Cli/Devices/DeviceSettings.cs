@@ -1,4 +1,5 @@
 using System.Collections.Concurrent;
+using Qkd.Cli.Recordings;
 using Qkd.Cli.Settings;
 using Qkd.Drivers;
 using Qkd.Drivers.Live;
@@ -15,12 +16,12 @@ internal static class DeviceSettings
     public static readonly Setting<long> FibreSeed = Setting.Count("fibre-seed", "S", "Simulator: the number from which both ends derive the same light", 0, long.MaxValue);
     public static readonly Setting<string> RandomSource = Setting.Text("random-source", "FILE", "A QRNG's device file or pipe, in place of the system's generator");
 
-    public static readonly Setting[] All = [.. LiveSettings.All, RandomSource, FibreSeed, .. SimulatorSettings.All];
+    public static readonly Setting[] All = [.. RecordingSettings.All, .. LiveSettings.All, RandomSource, FibreSeed, .. SimulatorSettings.All];
 
     // Everyone in the process shares a source, since two readers of an ordinary file would get the same bytes.
     private static readonly ConcurrentDictionary<string, QrngSource> Qrngs = [];
 
-    public static bool IsSimulator(SettingValues values) => !IsLive(values);
+    public static bool IsSimulator(SettingValues values) => !IsLive(values) && !IsRecorded(values);
 
     public static bool DeliversSamples(SettingValues values) => values.Get(LiveSettings.ReceiverSends) == ReceiverData.Samples;
 
@@ -35,7 +36,9 @@ internal static class DeviceSettings
     public static ITransmitter OpenTransmitter(SettingValues values)
     {
         RefuseMixedSources(values);
-        return IsLive(values) ? LiveSettings.OpenTransmitter(values) : new SimulatedTransmitter(Link(values));
+        return IsRecorded(values) ? RecordingSettings.OpenTransmitter(values)
+            : IsLive(values) ? LiveSettings.OpenTransmitter(values)
+            : new SimulatedTransmitter(Link(values));
     }
 
     public static IReceiver OpenReceiver(SettingValues values)
@@ -43,20 +46,29 @@ internal static class DeviceSettings
         RefuseMixedSources(values);
         IRandomSource designations = OpenRandom(values, Party.Bob, "designations");
         // Under a seed the simulator draws them session by session, so that one session's fate does not change the next.
-        return IsLive(values) ? LiveSettings.OpenReceiver(values, designations)
+        return IsRecorded(values) ? RecordingSettings.OpenReceiver(values, designations)
+            : IsLive(values) ? LiveSettings.OpenReceiver(values, designations)
             : new SimulatedReceiver(Link(values), values.Has(CommonSettings.Seed) ? null : designations);
     }
 
     private static bool IsLive(SettingValues values) => values.Has(LiveSettings.Transmitter) || values.Has(LiveSettings.Receiver);
+
+    // Any option of a recording counts, so that a forgotten file is refused and not replaced by the simulator.
+    private static bool IsRecorded(SettingValues values) => RecordingSettings.All.Any(values.Has);
 
     private static SimulatedLink Link(SettingValues values) => SimulatorSettings.Read(values, () => values.Get(FibreSeed));
 
     private static void RefuseMixedSources(SettingValues values)
     {
         Setting[] live = [LiveSettings.Transmitter, LiveSettings.Receiver];
-        foreach (Setting source in live)
+        foreach (Setting source in live.Concat(RecordingSettings.All))
         {
             Array.ForEach(SimulatorSettings.All, simulated => RefuseTogether(values, simulated, source));
+        }
+
+        foreach (Setting source in live)
+        {
+            Array.ForEach(RecordingSettings.All, recorded => RefuseTogether(values, recorded, source));
         }
     }
 

@@ -34,15 +34,15 @@ internal static class RecordingSettings
 
     public static ITransmitter OpenTransmitter(SettingValues values)
     {
-        RequireStated(values, LinkSettings.Gamma);
         RecordingFile file = FileOf(values, RecordingRole.Alice);
+        RequireStated(values, LinkSettings.Gamma);
         return Unrepeated(values, RecordedTransmitter.Open(file, AlignmentOf(values), seeded: values.Has(CommonSettings.Seed)));
     }
 
     public static IReceiver OpenReceiver(SettingValues values, IRandomSource random)
     {
-        RequireStated(values, LinkSettings.Gamma);
         RecordingFile file = FileOf(values, RecordingRole.Bob);
+        RequireStated(values, LinkSettings.Gamma);
         return Unrepeated(values, RecordedReceiver.Open(file, ScaleOf(values), AlignmentOf(values), random));
     }
 
@@ -56,6 +56,17 @@ internal static class RecordingSettings
 
         using var recording = new Recording(FileOf(values, RecordingRole.Alice));
         return values.With(Constellation, new SymbolRecording(recording, null).Constellation.ToString().ToLowerInvariant());
+    }
+
+    /// <summary>Unequal lengths mean that rounds were lost, unless the user has said how the recordings line up.</summary>
+    public static void MatchLengths(SettingValues values, IDevice transmitter, IDevice receiver)
+    {
+        if ((transmitter, receiver) is (RecordedDevice alice, RecordedDevice bob))
+        {
+            InputException.ThrowUnless(alice.Rounds == bob.Rounds || values.Has(Offset),
+                $"the recordings have unequal lengths: Alice's holds {alice.Rounds} rounds and Bob's {bob.Rounds}. qkd inspect finds the --offset that pairs them");
+            alice.Rounds = bob.Rounds = Math.Min(alice.Rounds, bob.Rounds);
+        }
     }
 
     public static Alignment AlignmentOf(SettingValues values) =>

@@ -8,6 +8,7 @@ using Qkd.Actors.Decoding;
 using Qkd.Actors.Sessions;
 using Qkd.Cli.Devices;
 using Qkd.Cli.Reconciliation;
+using Qkd.Cli.Recordings;
 using Qkd.Cli.Settings;
 using Qkd.Drivers;
 using Qkd.Storage;
@@ -32,15 +33,13 @@ internal sealed class LocalLink : IAsyncDisposable
     public LocalLink(SettingValues values, ILoggerFactory logs)
     {
         this.logs = logs;
-        values = WithDefaults(values);
+        values = RecordingSettings.WithConstellation(WithDefaults(values));
         decoders = new DecoderOptions(RandomNumberGenerator.GetBytes(32), (int)(values.Find(Threads) ?? Environment.ProcessorCount), values.Get(DecoderSettings.Decoder));
         try
         {
             aliceSetup = new PartySetup(values, Party.Alice);
             bobSetup = new PartySetup(values, Party.Bob);
-            (long? aliceRounds, long? bobRounds) = ((aliceSetup.Device as IRecorded)?.Rounds, (bobSetup.Device as IRecorded)?.Rounds);
-            InputException.ThrowUnless(aliceRounds is null == bobRounds is null, "a replay needs both recordings: give --alice and --bob");
-            InputException.ThrowUnless(aliceRounds == bobRounds, $"the recordings have unequal lengths: Alice's holds {aliceRounds} rounds and Bob's {bobRounds}");
+            RecordingSettings.MatchLengths(values, aliceSetup.Device, bobSetup.Device);
 
             byte[] linkSecret = RandomNumberGenerator.GetBytes(32);
             Alice = aliceSetup.OpenStores(linkSecret, decoders.Secret, new NodeStatus(Roles.Alice, Roles.Alice), logs, attended: true);
@@ -134,7 +133,7 @@ internal sealed class LocalLink : IAsyncDisposable
             values = values.With(DeviceSettings.FibreSeed, $"{values.Find(CommonSettings.Seed) ?? random}");
         }
 
-        return values.Has(SessionSettings.Sessions) || values.Given.ContainsKey("alice") ? values : values.With(SessionSettings.Sessions, "1");
+        return values.Has(SessionSettings.Sessions) || values.Has(RecordingSettings.Alice) ? values : values.With(SessionSettings.Sessions, "1");
     }
 
     private long SessionsIn(IRecorded recording)

@@ -14,7 +14,7 @@ using Qkd.Storage.Tradeoffs;
 namespace Qkd.Cli.Sessions;
 
 /// <summary>
-/// Opens and owns a party's drivers and stores. The drivers and settings are checked on construction,
+/// Opens and owns a party's drivers and stores. The drivers and settings are checked first,
 /// and the stores opened only afterwards, so that bad input leaves them as they were.
 /// </summary>
 internal sealed class PartySetup : IDisposable
@@ -28,24 +28,22 @@ internal sealed class PartySetup : IDisposable
     {
         (this.values, this.party) = (values, party);
         Device = Own<IDevice>(party == Party.Alice ? DeviceSettings.OpenTransmitter(values) : DeviceSettings.OpenReceiver(values));
-        Policy = SessionSettings.Read(values, Device);
         seeds = Own(DeviceSettings.OpenRandom(values, party, "seeds"));
     }
 
     public IDevice Device { get; }
 
-    public SessionPolicy Policy { get; }
-
     /// <param name="decoderSecret">Empty for Bob.</param>
     /// <param name="attended">Whether each report is printed anyway.</param>
     public PartyResources OpenStores(byte[] linkSecret, byte[] decoderSecret, NodeStatus status, ILoggerFactory logs, bool attended = false)
     {
+        SessionPolicy policy = SessionSettings.Read(values, Device);
         DataFolder data = values.DataFolder();
         Own(Claim(data));
         return new PartyResources
         {
             Party = party,
-            Policy = Policy,
+            Policy = policy,
             Device = Device,
             Seeds = seeds,
             Tradeoffs = Own(new TradeoffDatabase(data.Tradeoffs)),

@@ -11,6 +11,7 @@ internal static class CommandTree
         Sessions.RunCommand.Create(),
         Solving.SolveCommand.Create(),
         Solving.DbCommand.Create(),
+        Recordings.InspectCommand.Create(),
         Amplification.AmplifyCommand.Create(),
         Settings.Commands.Group(
             "bench",

@@ -14,7 +14,7 @@ internal static class Diagnosis
         if (!ChannelForecast.ShowsSignal(estimate))
         {
             return "Bob's outcomes show no correlation with Alice's symbols: the fibre is dark, "
-                + "or the two sides are out of step by some rounds or have mirrored quadratures";
+                + "or the two sides are out of step by some rounds or have mirrored quadratures; for recordings, qkd inspect tells which";
         }
 
         var seen = new Channel(estimate.Transmittance, estimate.ExcessNoise);

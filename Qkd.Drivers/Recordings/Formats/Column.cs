@@ -25,7 +25,7 @@ internal abstract class Column(string name) : IDisposable
 /// <summary>What a format's reader found in a file.</summary>
 internal sealed class Contents(string format) : IDisposable
 {
-    /// <summary>A file that holds a variable or a comment of this name says that no real optics made it.</summary>
+    /// <summary>A comment that begins with this word says that no real optics made it.</summary>
     public const string SimulatedMark = "simulated";
 
     /// <summary>Bounds the work on a damaged file.</summary>
@@ -54,7 +54,6 @@ internal sealed class Contents(string format) : IDisposable
             throw new InvalidDataException($"it holds more than {MaxVariables} columns: save the rounds in a file of their own");
         }
 
-        Simulated |= name == SimulatedMark;
         int[] axes = [.. Enumerable.Range(0, shape.Length).Where(axis => shape[axis] != 1).OrderByDescending(axis => shape[axis])];
         if (axes.Length is 0 or > 2 || shape.Contains(0) || (axes is [_, int across] && shape[across] > Column.MaxPerTable))
         {

@@ -40,7 +40,6 @@ internal static class Hdf5
         return new Contents("HDF5") { Source = stream }.Filled(contents => Guarded(() =>
         {
             NativeFile file = H5File.Open(stream, leaveOpen: true);
-            contents.Simulated = file.AttributeExists(Contents.SimulatedMark);
             foreach ((string name, NativeDataset dataset) in Datasets(file, "", 0))
             {
                 AddDataset(contents, name, dataset, length);

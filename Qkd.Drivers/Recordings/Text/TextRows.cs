@@ -13,13 +13,12 @@ internal sealed partial class TextRows : IDisposable
     private readonly TextReader text;
     private readonly SepReader reader;
     private readonly bool byBlanks;
-    private readonly long linesBefore;
     private readonly Range[] words = new Range[Column.MaxPerTable + 2];
 
     /// <param name="linesBefore">Lines of the file that were read from the text already.</param>
     public TextRows(TextReader text, char separator, long linesBefore = 0)
     {
-        (this.text, this.linesBefore, byBlanks) = (text, linesBefore, separator == Blanks);
+        (this.text, Line, byBlanks) = (text, linesBefore, separator == Blanks);
         var options = new SepReaderOptions(Sep.New(separator))
         {
             HasHeader = false,
@@ -28,7 +27,15 @@ internal sealed partial class TextRows : IDisposable
             Unescape = !byBlanks,
             Trim = byBlanks ? SepTrim.None : SepTrim.All,
         };
-        reader = Guarded(() => options.From(text));
+        try
+        {
+            reader = options.From(text);
+        }
+        catch (NotSupportedException error)
+        {
+            text.Dispose();
+            throw Endless(error);
+        }
     }
 
     public long Line { get; private set; }
@@ -54,8 +61,8 @@ internal sealed partial class TextRows : IDisposable
         while (Advance())
         {
             SepReader.Row row = reader.Current;
-            Line = linesBefore + row.LineNumberFrom;
-            if (row.LineNumberToExcl - row.LineNumberFrom > 1)
+            Line++;
+            if (row.Span.ContainsAny('\r', '\n'))
             {
                 throw new InvalidDataException($"line {Line} opens a quote that it does not close");
             }
@@ -98,21 +105,9 @@ internal sealed partial class TextRows : IDisposable
         }
     }
 
-    private SepReader Guarded(Func<SepReader> open)
-    {
-        try
-        {
-            return open();
-        }
-        catch (NotSupportedException error)
-        {
-            text.Dispose();
-            throw Endless(error);
-        }
-    }
-
+    // Sep gives up on a row of many megabytes.
     private InvalidDataException Endless(Exception error) =>
-        new($"the row after line {Math.Max(Line, linesBefore)} does not end: it may open a quote that is never closed", error);
+        new($"the row after line {Line} does not end: it may open a quote that is never closed", error);
 
     [GeneratedRegex("""^#(N/A|NV|[A-Z/0]+[!?])($|[,;|"\s])""")]
     private static partial Regex SpreadsheetError();

@@ -1,55 +1,48 @@
 using System.CommandLine;
 using Qkd.Cli.Settings;
-using Qkd.Drivers.Live;
 using Qkd.Drivers.Simulation;
-using Qkd.Storage;
+using Qkd.Solver.Model;
+using Qkd.Solver.Tuning;
 
 namespace Qkd.Cli.Devices;
 
 /// <summary>The simulated optics as a process of their own.</summary>
 internal static class SimulateCommand
 {
-    private static readonly Setting<DeviceAddress> Transmitter = LiveSettings.Transmitter with { Help = "Where Alice's device listens", Default = "tcp://127.0.0.1:7601" };
-    private static readonly Setting<DeviceAddress> Receiver = LiveSettings.Receiver with { Help = "Where Bob's device listens", Default = "tcp://127.0.0.1:7602" };
-    private static readonly Setting<long> Sessions = Setting.Count("sessions", "K", "Stop after so many sessions; 0 runs on", 0, 1_000_000_000, "0");
-    private static readonly Setting<double> Seconds = Setting.Number("seconds", "S", "Stop after so long", 0.1, 4e6);
-    private static readonly Setting<StreamFault> Fault = Setting.Choice<StreamFault>("fault", "Make the receiver fail halfway through one session");
-    private static readonly Setting<long> FaultSession = Setting.Count("fault-session", "K", "The session that --fault strikes", 1, 1_000_000_000, "1");
+    public static readonly Setting<long> Sessions = Setting.Count(
+        "sessions", "K", "Sessions to play or record. Unless given, it plays on or records 1", 0, 1_000_000);
 
-    private static readonly Setting[] Link =
+    private static readonly Setting[] Shared =
         [LinkSettings.Distance, LinkSettings.Xi, LinkSettings.EtaD, LinkSettings.NuEl, .. SimulatorSettings.All, CommonSettings.Seed, Sessions, CommonSettings.Json];
 
-    private static readonly Setting[] Streaming = [Transmitter, Receiver, LiveSettings.ReceiverSends, LiveSettings.DeviceTimeout, Seconds, Fault, FaultSession];
-
     public static Command Create() => Commands.Create(
-        "simulate", "Play the devices and the fibre on the device stream.", [.. Link, .. Streaming], Run);
+        "simulate", "Play the devices and the fibre on the device stream, or write recordings of them.",
+        [.. Shared, .. SimulateStream.Settings, .. SimulateRecordings.Settings], Run);
+
+    /// <summary>The default profile's settings for the link, with the user's γ if given.</summary>
+    public static ProtocolSettings SettingsFor(SimulatedLink link, SettingValues values) => Profiles.Choose(
+        new SettingsChoice(Profile.Fine, values.Find(LinkSettings.Gamma)), new LinkModel(link.Channel, link.Detector, values.Get(LinkSettings.Rounds))).Settings;
+
+    /// <summary>The options by which <c>qkd run</c> learns what it cannot measure.</summary>
+    public static string StatedValues(SimulatedLink link, SettingValues values) =>
+        $"--distance {values.Get(LinkSettings.Distance)} --gamma {SettingsFor(link, values).Gamma} --eta-d {link.Detector.EtaD}";
 
     private static async Task<int> Run(SettingValues values, CancellationToken cancellation)
     {
         SimulatedLink link = SimulatorSettings.Read(values, Random.Shared.NextInt64);
-        await Serve(link, values, cancellation);
+        if (SimulateRecordings.Settings.FirstOrDefault(values.Has) is not { } recording)
+        {
+            await SimulateStream.Run(link, values, cancellation);
+        }
+        else if (SimulateStream.Settings.FirstOrDefault(values.Has) is { } streaming)
+        {
+            throw new InputException($"{values.Label(recording)} is for recordings and {values.Label(streaming)} for the stream, where qkd run chooses the settings: give only one kind");
+        }
+        else
+        {
+            SimulateRecordings.Run(link, values, cancellation);
+        }
+
         return 0;
     }
-
-    private static async Task Serve(SimulatedLink link, SettingValues values, CancellationToken cancellation)
-    {
-        using var transmitter = new DeviceListener(values.Get(Transmitter));
-        using var receiver = new DeviceListener(values.Get(Receiver));
-        Console.WriteLine(values.Get(CommonSettings.Json)
-            ? Json.Write(new { Transmitter = transmitter.Address.ToString(), Receiver = receiver.Address.ToString() })
-            : $"Playing a simulated link. Connect with:\n  qkd run --transmitter {transmitter.Address} --receiver {receiver.Address} "
-                + $"--receiver-sends {values.Get(LiveSettings.ReceiverSends).ToString().ToLowerInvariant()} {StatedValues(link, values)}");
-
-        using var stopping = CancellationTokenSource.CreateLinkedTokenSource(cancellation);
-        stopping.CancelAfter(values.Find(Seconds) is { } seconds ? TimeSpan.FromSeconds(seconds) : Timeout.InfiniteTimeSpan);
-        var server = new DeviceServer(link, transmitter, receiver, values.Get(LiveSettings.ReceiverSends), LiveSettings.Timeout(values))
-        {
-            Fault = values.Has(Fault) || values.Has(FaultSession) ? (values.Get(Fault), values.Get(FaultSession)) : null,
-            Log = Console.Error.WriteLine,
-        };
-        await server.PlayAsync(values.Get(Sessions), stopping.Token);
-    }
-
-    private static string StatedValues(SimulatedLink link, SettingValues values) =>
-        $"--distance {values.Get(LinkSettings.Distance)} --gamma 0.9 --eta-d {link.Detector.EtaD}";
 }

@@ -52,8 +52,8 @@ internal sealed class DecoderPool(DecoderOptions options, ActorPath alice, NodeS
             case Received received:
                 FromAlice(received.Message);
                 break;
-            case Capacity capacity:
-                slots[Sender] = capacity.Slots;
+            case DecoderWorker.Opened opened:
+                slots[Sender] = opened.Slots;
                 Pull();
                 break;
             case DecoderWorker.Reply reply when Sender.Equals(holders.GetValueOrDefault(reply.Message.Job)) && reply.Link == peer.Link:

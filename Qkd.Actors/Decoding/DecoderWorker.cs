@@ -73,7 +73,7 @@ internal sealed class DecoderWorker(DecoderChoice choice, NodeStatus status, ILo
     private void Open(DecoderChoice wanted)
     {
         device = DecoderDevices.Open(wanted, warning => log.LogWarning("{Warning}", warning));
-        Context.Parent.Tell(new Capacity(device.FramesAtOnce));
+        Context.Parent.Tell(new Opened(device.FramesAtOnce));
     }
 
     private Frame[] Running() => [.. frames.Values.Where(frame => frame.Decoding.State == DecodeState.Running)];
@@ -111,6 +111,9 @@ internal sealed class DecoderWorker(DecoderChoice choice, NodeStatus status, ILo
     internal sealed record Assignment(Decode Decode, Link Link);
 
     internal sealed record Reply(JobReply Message, Link Link);
+
+    /// <summary>Not a wire message, or any cluster member could pose as a worker and be sent frames.</summary>
+    internal sealed record Opened(int Slots);
 
     private sealed record Frame(Assignment Assignment, IFrameDecoding Decoding, Activity? Span);
 

@@ -22,7 +22,7 @@ internal static class Roles
     public static IActorRef StartParty(ActorSystem system, PartyResources party, ActorPath alice) =>
         Supervise(system, party.Party == Party.Alice ? Alice : Bob, party.Status, context =>
         {
-            IActorRef desk = context.ActorOf(party.Party == Party.Alice ? DecoderDesk(party) : SolverDesk(party.Status, party.Log), Desk);
+            IActorRef desk = context.ActorOf(party.Party == Party.Alice ? DecoderDesk(party.DecoderSecret, party.Status, party.Log) : SolverDesk(party.Status, party.Log), Desk);
             Props coordinator = party.Party == Party.Alice
                 ? Props.Create(() => new AliceCoordinator(party, desk))
                 : Props.Create(() => new BobCoordinator(party, desk, alice));
@@ -38,6 +38,9 @@ internal static class Roles
     public static IActorRef StartSolver(ActorSystem system, int threads, NodeStatus status, ILogger log) =>
         Supervise(system, Solver, status, context => context.ActorOf(Props.Create(() => new SolverPool(threads, status, log)), "pool"));
 
+    public static Props DecoderDesk(byte[] secret, NodeStatus status, ILogger log) =>
+        Props.Create(() => new WorkDesk(FrameBatch.Key(secret), Decoder, "frames", status, log));
+
     public static Props SolverDesk(NodeStatus status, ILogger log) => Props.Create(() => new WorkDesk(SolveJob.Key, Solver, "solves", status, log));
 
     /// <summary>Restarts a failed child alone, and counts it.</summary>
@@ -46,9 +49,6 @@ internal static class Roles
     /// <param name="startChildren">Runs once, in the role's root actor.</param>
     public static IActorRef Supervise(ActorSystem system, string role, NodeStatus status, Action<IUntypedActorContext> startChildren) =>
         system.ActorOf(Props.Create(() => new Root(status, startChildren)), role);
-
-    private static Props DecoderDesk(PartyResources party) =>
-        Props.Create(() => new WorkDesk(FrameBatch.Key(party.DecoderSecret), Decoder, "frames", party.Status, party.Log));
 
     private static Func<Exception, Directive> Counting(NodeStatus status) => _ =>
     {

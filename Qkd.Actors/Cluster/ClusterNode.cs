@@ -1,0 +1,121 @@
+using System.Diagnostics;
+using Akka.Actor;
+using Microsoft.Extensions.Logging;
+
+namespace Qkd.Actors.Cluster;
+
+/// <summary>Keeps a node in its cluster. A member that was lost can never return, so each time a new actor system takes its place.</summary>
+internal sealed class ClusterNode : IAsyncDisposable
+{
+    private const string ClusterTopic = "cluster", CertificateTopic = "certificate";
+
+    /// <summary>A refused peer dials again every few seconds for as long as it is there.</summary>
+    private static readonly TimeSpan RefusalShownFor = TimeSpan.FromSeconds(15), LeaveWithin = TimeSpan.FromSeconds(2);
+
+    private readonly ClusterOptions options;
+    private readonly NodeStatus status;
+    private readonly ILoggerFactory logs;
+    private readonly ILogger log;
+    private readonly Action<ActorSystem> startActors;
+    private readonly CancellationTokenSource stopping = new();
+    private readonly Timer forgetRefusal;
+
+    /// <summary>Starts the first system, or throws <see cref="InputException"/> if the node cannot listen at its address.</summary>
+    /// <param name="startActors">Starts the role's actors, on every new system.</param>
+    public ClusterNode(ClusterOptions options, NodeStatus status, ILoggerFactory logs, Action<ActorSystem> startActors)
+    {
+        (this.options, this.status, this.logs, this.startActors) = (options, status, logs, startActors);
+        log = logs.CreateLogger("Cluster");
+        forgetRefusal = new Timer(state => status.Problems.TryRemove(CertificateTopic, out _));
+        Running = Run(CreateSystem());
+    }
+
+    /// <summary>Ends when the node is disposed, or fails if its actors cannot be started.</summary>
+    public Task Running { get; }
+
+    /// <summary>Leaves the cluster and stops every actor.</summary>
+    public async ValueTask DisposeAsync()
+    {
+        await stopping.CancelAsync();
+        await Running.ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+        await forgetRefusal.DisposeAsync();
+        stopping.Dispose();
+    }
+
+    private async Task Run(ActorSystem? system)
+    {
+        var backoff = new RestartBackoff();
+        while (true)
+        {
+            long born = Stopwatch.GetTimestamp();
+            string reason;
+            try
+            {
+                reason = await Live(system ?? CreateSystem());
+            }
+            catch (InputException error)
+            {
+                reason = error.Message;
+            }
+
+            if (stopping.IsCancellationRequested)
+            {
+                return;
+            }
+
+            system = null;
+            status.CountRestart();
+            status.Problems[ClusterTopic] = $"joining the cluster anew: {reason}";
+            log.LogInformation("Joining the cluster anew: {Reason}", reason);
+            await Task.Delay(backoff.After(Stopwatch.GetElapsedTime(born)), stopping.Token);
+        }
+    }
+
+    private async Task<string> Live(ActorSystem system)
+    {
+        try
+        {
+            var ended = new TaskCompletionSource<string>(TaskCreationOptions.RunContinuationsAsynchronously);
+            system.RegisterOnTermination(() => ended.TrySetResult("its actor system stopped"));
+            system.ActorOf(Props.Create(() => new Membership(options, status, ended)), Membership.ActorName);
+            startActors(system);
+            status.Problems.TryRemove(ClusterTopic, out _);
+            await ((Task)ended.Task).WaitAsync(stopping.Token).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+            if (!ended.Task.IsCompleted && Akka.Cluster.Cluster.Get(system) is { State.Members.Count: > 1 } cluster)
+            {
+                // Unlike a formal leave, this needs no agreement, which a single unreachable member would block.
+                cluster.Down(cluster.SelfAddress);
+                await Task.WhenAny(ended.Task, Task.Delay(LeaveWithin));
+            }
+
+            return ended.Task.IsCompleted ? await ended.Task : "stopped";
+        }
+        finally
+        {
+            await system.Terminate();
+        }
+    }
+
+    private ActorSystem CreateSystem()
+    {
+        options.CheckPort();
+        try
+        {
+            return ClusterSystem.Create(options, logs, ShowRefusal);
+        }
+        catch (Exception error)
+        {
+            throw new InputException($"{options.Name} cannot start with its akka settings: {error.GetBaseException().Message}", error);
+        }
+    }
+
+    private void ShowRefusal(string reason)
+    {
+        if (status.Problems.TryAdd(CertificateTopic, reason))
+        {
+            log.LogWarning("{Name} {Reason}", options.Name, reason);
+        }
+
+        forgetRefusal.Change(RefusalShownFor, Timeout.InfiniteTimeSpan);
+    }
+}

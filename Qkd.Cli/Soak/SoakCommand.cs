@@ -1,0 +1,69 @@
+using System.CommandLine;
+using Qkd.Cli.Devices;
+using Qkd.Cli.Lab;
+using Qkd.Cli.Nodes;
+using Qkd.Cli.Sessions;
+using Qkd.Cli.Settings;
+using Qkd.Storage;
+
+namespace Qkd.Cli.Soak;
+
+/// <summary><c>qkd soak</c>: a simulated lab of real processes under random faults.</summary>
+internal static class SoakCommand
+{
+    private static readonly Setting<string> Folder = LabSettings.Folder with { Help = "A new folder for the lab, its log and its samples" };
+    private static readonly Setting<double> Minutes = Setting.Number("minutes", "M", "Shortest time to run", 0.1, 20_000, "30");
+    private static readonly Setting<long> Sessions = Setting.Count("sessions", "K", "Fewest sessions with key", 1, 10_000_000, "300");
+    private static readonly Setting<double> Calm = Setting.Number("calm", "SECONDS", "Mean time from a recovery to the next fault", 0, 3600, "20");
+    private static readonly Setting<long> FaultSeed = Setting.Count("fault-seed", "S", "Repeats an earlier soak's choice of faults", 0, int.MaxValue);
+
+    /// <summary>Short sessions on a drifting link, and a second decoder so that frames can move.</summary>
+    private static readonly Dictionary<string, string> Defaults = new()
+    {
+        [LinkSettings.Rounds.Name] = "2e6",
+        [LinkSettings.Distance.Name] = "2",
+        [SimulatorSettings.DriftLoss.Name] = "0.2",
+        [SimulatorSettings.DriftPhase.Name] = "0.3",
+        [SimulatorSettings.DriftNuEl.Name] = "0.01",
+        [LabSettings.Decoders.Name] = "2",
+        [LabSettings.Solvers.Name] = "1",
+        [NodeSettings.Threads.Name] = "1",
+    };
+
+    public static Command Create() => Commands.Create(
+        "soak", "Run a simulated lab on this machine under random faults; compare its keys and watch it for leaks",
+        [
+            Folder, Minutes, Sessions, Calm, FaultSeed, CommonSettings.Json,
+            .. from setting in (Setting[])[LinkSettings.Rounds, LinkSettings.Distance, LinkSettings.Xi, SimulatorSettings.DriftLoss, SimulatorSettings.DriftPhase,
+                   SimulatorSettings.DriftNuEl, SessionSettings.FrameBits, Monitoring.Telemetry.Level]
+               select setting with { Default = Defaults.GetValueOrDefault(setting.Name) ?? setting.Default },
+        ],
+        Run);
+
+    private static async Task<int> Run(SettingValues values, CancellationToken cancellation)
+    {
+        InputException.ThrowUnless(!OperatingSystem.IsWindows(), "a soak freezes processes by signal, which needs Linux or macOS");
+        var plan = new SoakPlan(TimeSpan.FromMinutes(values.Get(Minutes)), values.Get(Sessions), TimeSpan.FromSeconds(values.Get(Calm)),
+            (int)(values.Find(FaultSeed) ?? Random.Shared.Next()));
+
+        // The nodes run on, however many sessions the soak wants.
+        await using var lab = new CabledLab(new SettingValues(
+            values.Given.Where(given => given.Key != Sessions.Name).UnionBy(Defaults, pair => pair.Key).ToDictionary()));
+        Console.Error.WriteLine($"Soaking with --fault-seed {plan.Seed}. Alice's dashboard: {NodeSummary.Of(lab.Nodes["alice"]).Http}");
+        SoakReport report = await new SoakRun(lab, plan, Console.Error.WriteLine).Run(cancellation);
+        Console.WriteLine(values.Get(CommonSettings.Json) ? Json.Write(report) : Describe(report));
+        return report.Flat ? 0 : 1;
+    }
+
+    private static string Describe(SoakReport report) => string.Join(Environment.NewLine,
+    [
+        $"{report.Minutes:F1} minutes, {report.Sessions.Sessions} simulated sessions: {report.Sessions.Key} with key, {report.Sessions.NoKey} without, {report.Sessions.Aborted} aborted",
+        $"All {report.EqualBits:N0} bits of key are equal at Alice and Bob",
+        "",
+        $"{"fault",-14} {"times",5}  seconds to the next key: median, slowest",
+        .. report.Faults.Select(fault => $"{Json.Write(fault.Kind).Trim('"'),-14} {fault.Count,5}  {fault.MedianSeconds:F1}, {fault.SlowestSeconds:F1}"),
+        "",
+        $"{"node",-14} {"minutes",7}  {"megabytes",-22} {"handles",-22} threads",
+        .. report.Resources.Select(node => $"{node.Node,-14} {node.Minutes,7:F1}  {node.Megabytes,-22} {node.Handles,-22} {node.Threads}"),
+    ]);
+}

@@ -1,0 +1,104 @@
+using Akka.Actor;
+using Microsoft.Extensions.Logging.Abstractions;
+using Qkd.Actors;
+using Qkd.Actors.Cluster;
+using Qkd.Cli.Lab;
+using Qkd.Cli.Nodes;
+using Qkd.Cli.Settings;
+
+namespace Qkd.Tests.Actors.Cluster;
+
+public sealed class ClusterNodeSpecs : IDisposable
+{
+    private readonly TempFolder folder = new();
+    private readonly int basePort = FreePorts.Take(8);
+    private readonly LabFolder lab;
+
+    public ClusterNodeSpecs() => lab = Init("lab");
+
+    public void Dispose() => folder.Dispose();
+
+    [Fact]
+    public async Task Members_see_each_other_and_follow_a_restarted_Alice()
+    {
+        await using var bob = new Member(Options(lab, "bob"));
+        await using (var alice = new Member(Options(lab, "alice")))
+        {
+            await using (var builder = new Member(Options(lab, "bob").AsBuilder()))
+            {
+                await bob.Sees("alice", "bob", "builder");
+            }
+
+            await alice.Sees("alice", "bob");
+            Assert.Contains(new ClusterMember("bob", "bob", $"127.0.0.1:{basePort + 3}", Reachable: true), alice.Status.Members);
+            Assert.Equal(0, bob.Status.Restarts);
+        }
+
+        await using var second = new Member(Options(lab, "alice"));
+        await second.Sees("alice", "bob");
+        Assert.Equal(1, bob.Status.Restarts);
+    }
+
+    [Fact]
+    public async Task A_node_of_another_lab_is_refused_and_cannot_stop_Alice_by_answering_her_call()
+    {
+        await using var alice = new Member(Options(lab, "alice"));
+        // Its own Alice is absent, so that every handshake is one that ours began.
+        await using var stranger = new Member(Options(Init("other"), "bob") with { AliceAddress = new NodeAddress(NodeAddress.Loopback, basePort + 1) });
+        ActorSelection strangers = alice.System.ActorSelection($"akka.ssl.tcp://qkd@127.0.0.1:{basePort + 3}/user/membership");
+        await Eventually.Holds("Alice refuses the stranger", () =>
+        {
+            strangers.Tell(new AskIncarnation());
+            return alice.Status.Problems.Values.Any(problem => problem.Contains("(CN=bob) was not issued by this lab's authority"));
+        });
+
+        await using var decoder = new Member(Options(lab, "decoder-1"));
+        await alice.Sees("alice", "decoder");
+        Assert.Equal(0, alice.Status.Restarts);
+    }
+
+    [Fact]
+    public async Task A_member_cannot_stop_an_actor_on_another_node()
+    {
+        await using var alice = new Member(Options(lab, "alice"));
+        await using var decoder = new Member(Options(lab, "decoder-1"));
+        await alice.Sees("alice", "decoder");
+        ActorSelection path = decoder.System.ActorSelection(new RootActorPath(Options(lab, "alice").Alice) / "user" / Membership.ActorName);
+        IActorRef target = await path.ResolveOne(TimeSpan.FromMinutes(1), TestContext.Current.CancellationToken);
+
+        target.Tell(PoisonPill.Instance);
+
+        Assert.IsType<Incarnation>(await target.Ask(new AskIncarnation(), TimeSpan.FromMinutes(1), TestContext.Current.CancellationToken));
+    }
+
+    [Fact]
+    public async Task A_port_in_use_is_named()
+    {
+        await using var alice = new Member(Options(lab, "alice"));
+        Assert.Contains($"alice cannot listen at 127.0.0.1:{basePort}", Assert.Throws<InputException>(() => new Member(Options(lab, "alice"))).Message);
+    }
+
+    private static ClusterOptions Options(LabFolder lab, string node) => NodeConfig.Load(lab.Config(node)).ReadClusterOptions();
+
+    private LabFolder Init(string name) => LabBuilder.Init(new SettingValues(new Dictionary<string, string> { ["lab"] = folder[name], ["base-port"] = $"{basePort}" }));
+
+    private sealed class Member : IAsyncDisposable
+    {
+        private readonly ClusterNode node;
+
+        public Member(ClusterOptions options)
+        {
+            Status = new NodeStatus(options.Name, options.Role);
+            node = new ClusterNode(options, Status, NullLoggerFactory.Instance, system => System = system);
+        }
+
+        public NodeStatus Status { get; }
+
+        public ActorSystem System { get; private set; } = null!;
+
+        public Task Sees(params string[] roles) => Eventually.Holds(
+            $"{Status.Name} sees {string.Join(", ", roles)}", () => Status.Members.Select(member => member.Role).Order().SequenceEqual(roles));
+
+        public ValueTask DisposeAsync() => node.DisposeAsync();
+    }
+}

@@ -18,7 +18,7 @@ internal sealed class BaseMatrix
     }
 
     /// <summary>From the highest rate to the lowest. Each serves until the next one begins.</summary>
-    public static IReadOnlyList<BaseMatrix> All { get; } = [new(144)];
+    public static IReadOnlyList<BaseMatrix> All { get; } = [new(56), new(76), new(104), new(144)];
 
     /// <summary>The fewest extension rows with which the matrix decodes well.</summary>
     public int LeastRows { get; }

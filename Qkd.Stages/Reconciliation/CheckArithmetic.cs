@@ -13,7 +13,7 @@ internal readonly record struct CheckArithmetic
     public const short InverseLinear = 3754, InverseCubic = 3019, FirstKnee = 29_500, SecondKnee = 32_340;
     public const int SecondKneeShift = 4;
 
-    private const double FinestUnitsPerLlr = 671.5;
+    private const double FinestUnitsPerLlr = 671.5, StraightFromErrorRate = 0.27;
 
     public CheckArithmetic(double errorRate)
     {
@@ -25,11 +25,12 @@ internal readonly record struct CheckArithmetic
         (ExtensionSlope, CoreSlope) = ((short)(9 * coarseness), (short)(4 * coarseness));
         (ExtensionReach, CoreReach) = ((short)(One / ExtensionSlope), (short)(One / CoreSlope));
         UnitsPerQ11 = (short)Math.Round(unitsPerLlr * 16);
-        ChannelWeight = (short)Math.Round(channelLlr * unitsPerLlr);
 
-        // The cubic meets 2·atanh((1 − 2e)·y) at y = 0.6 and y = 1.
-        double cubic = (channelLlr - 2 * Math.Atanh(0.6 * (1 - 2 * errorRate)) / 0.6) / 0.64;
-        CubicShare = (short)Math.Round(One * cubic / channelLlr);
+        // The cubic meets 2·atanh((1 − 2e)·y) at y = 0.6 and y = 1. Where it is nearly straight, a line decodes as well and is faster.
+        double cubicShare = (1 - 2 * Math.Atanh(0.6 * (1 - 2 * errorRate)) / (0.6 * channelLlr)) / 0.64;
+        bool straight = errorRate >= StraightFromErrorRate;
+        CubicShare = (short)(straight ? 0 : Math.Round(One * cubicShare));
+        ChannelWeight = (short)Math.Round(channelLlr * unitsPerLlr * (straight ? 1 - cubicShare / 4 : 1));
     }
 
     /// <summary>The LLR from which an extension check takes a bit for certain.</summary>

@@ -1,7 +1,7 @@
 namespace Qkd.Stages.Reconciliation;
 
 /// <summary>The mean tanh²(LLR/2) of the core bits, from a sample of each column. It rises from 0 to 1 as a frame decodes.</summary>
-internal sealed class Confidence(CheckArithmetic arithmetic, FrameLayout layout, int lifting)
+internal sealed class Confidence(CheckArithmetic arithmetic, FrameLayout layout)
 {
     private const int MostSamples = 2048;
 
@@ -20,7 +20,7 @@ internal sealed class Confidence(CheckArithmetic arithmetic, FrameLayout layout,
 
     public void Measure(ReadOnlySpan<short> posteriors)
     {
-        int samples = Math.Min(lifting, MostSamples), certain = squares.Length - 1;
+        int samples = Math.Min(layout.Lifting, MostSamples), certain = squares.Length - 1;
         for (int column = 0; column < columns.Length; column++)
         {
             int sum = 0;

@@ -6,15 +6,16 @@ namespace Qkd.Stages.Reconciliation;
 /// <summary>What all devices share in decoding a frame: its first state, the order of rows, and when to stop or ask for rescue.</summary>
 internal abstract class FrameDecoding : IFrameDecoding
 {
-    private const int Window = 5, MostIterations = 1000;
-    private const double NearlyDecoded = 0.9;
+    private const int Window = 5, MostIterations = 1500, PatientIterations = 400;
+    private const double NearlyDecoded = 0.9, AllButAFew = 0.9995;
 
     private readonly FrameCode code;
     private readonly BitString[] parities;
     private readonly CoreBits decisions;
     private readonly Confidence confidence;
+    private readonly RowSchedule schedule;
     private int rescueRounds;
-    private bool rescueSpent;
+    private bool rescueSpent, coreDoubled;
 
     protected FrameDecoding(FrameCode code, BitString errorSyndrome)
     {
@@ -28,7 +29,8 @@ internal abstract class FrameDecoding : IFrameDecoding
         Layout = new FrameLayout(Lifted);
         Arithmetic = new CheckArithmetic(code.ErrorRate);
         decisions = new CoreBits(code.Lifting);
-        confidence = new Confidence(Arithmetic, Layout, code.Lifting);
+        confidence = new Confidence(Arithmetic, Layout);
+        schedule = new RowSchedule(Lifted);
         parities = Array.ConvertAll(Lifted.Rows, _ => new BitString(code.Lifting));
         int read = 0;
         foreach (CheckRow row in Lifted.SyndromeRows)
@@ -48,11 +50,10 @@ internal abstract class FrameDecoding : IFrameDecoding
 
     public CheckArithmetic Arithmetic { get; }
 
-    /// <summary>The iterations that a device runs before it calls <see cref="Review"/>.</summary>
-    public int StepIterations => confidence.Mean > NearlyDecoded ? 1 : Window;
+    private int StepIterations => confidence.Mean > NearlyDecoded ? 1 : Window;
 
-    /// <summary>The rows of one iteration, each with the number of its checks to update.</summary>
-    public List<(CheckRow Row, int Checks)> Schedule() => RowSchedule.For(Lifted, code.RescueChecks(rescueRounds), confidence);
+    /// <summary>The rows that a device updates before it calls <see cref="Review"/>, each with its number of checks.</summary>
+    public List<(CheckRow Row, int Checks)> NextStep() => schedule.Next(StepIterations, code.RescueChecks(rescueRounds), confidence);
 
     public void AddRescue(BitString? bits)
     {
@@ -70,14 +71,13 @@ internal abstract class FrameDecoding : IFrameDecoding
         }
 
         int first = code.RescueChecks(rescueRounds), end = code.RescueChecks(++rescueRounds), read = 0;
-        sbyte[] weights = new sbyte[end];
         foreach (CheckRow row in Lifted.Rescue)
         {
             bits.CopyTo(read, parities[row.Index], first, end - first);
             read += end - first;
-            Weigh(row, 1, weights);
-            Write(Layout.Weights(row.Index), weights);
         }
+
+        WriteWeights(Lifted.Rescue, end, 1);
     }
 
     public BitString ErrorPattern()
@@ -101,18 +101,26 @@ internal abstract class FrameDecoding : IFrameDecoding
         decisions.Clear();
     }
 
-    /// <summary>Decides how to go on, after <see cref="StepIterations"/> runs through the <see cref="Schedule"/>.</summary>
-    public void Review(ReadOnlySpan<short> posteriors)
+    /// <summary>Decides how to go on, after a step.</summary>
+    public void Review()
     {
+        ReadOnlySpan<short> posteriors = ReadPosteriors();
         Iterations += StepIterations;
         bool stalled = false;
         if (Iterations % Window == 0)
         {
-            // Confidence cannot pass 1, so the gain that is asked of it shrinks towards the end.
-            double before = confidence.Mean;
+            // Confidence cannot pass 1, so less gain is asked towards the end. More is asked of a frame that has crawled for long.
+            double before = confidence.Mean, lateness = (double)Iterations / PatientIterations;
             confidence.Measure(posteriors);
-            double asked = Window * code.LeastGain * Math.Min(1, 5 * (1 - confidence.Mean));
+            double asked = Window * code.LeastGain * Math.Min(1, 5 * (1 - confidence.Mean)) * Math.Max(1, lateness * lateness);
             stalled = confidence.Mean - before <= (rescueSpent ? 0 : asked);
+        }
+
+        if (stalled && confidence.Mean > AllButAFew && !coreDoubled)
+        {
+            // The few bits left are misled by more than a core message can hold. A rescue check would seldom meet them.
+            (coreDoubled, stalled) = (true, false);
+            WriteWeights(Lifted.Core, code.Lifting, 2);
         }
 
         State = confidence.Mean > NearlyDecoded && CoreChecksHold(posteriors) ? DecodeState.Decoded
@@ -120,6 +128,9 @@ internal abstract class FrameDecoding : IFrameDecoding
             : stalled ? DecodeState.NeedsRescue
             : DecodeState.Running;
     }
+
+    /// <summary>The LLRs of the core bits, as the layout places them; valid until the device is next used.</summary>
+    public abstract ReadOnlySpan<short> ReadPosteriors();
 
     /// <summary>Overwrites a part of the frame's state on the device.</summary>
     protected abstract void Write(int offset, ReadOnlySpan<sbyte> bytes);
@@ -141,6 +152,17 @@ internal abstract class FrameDecoding : IFrameDecoding
                 }
             }
         }
+    }
+
+    private void WriteWeights(ArraySegment<CheckRow> rows, int checks, int magnitude)
+    {
+        sbyte[] weights = new sbyte[rows.Count * Layout.RowStride];
+        foreach ((int i, CheckRow row) in rows.Index())
+        {
+            Weigh(row, magnitude, weights.AsSpan(i * Layout.RowStride, checks));
+        }
+
+        Write(Layout.Weights(rows[0].Index), weights);
     }
 
     private void Weigh(CheckRow row, int magnitude, Span<sbyte> weights)

@@ -10,6 +10,7 @@ internal sealed class FrameLayout
 
     public FrameLayout(LiftedCode code)
     {
+        Lifting = code.Lifting;
         RowStride = (code.Lifting + 63) / 64 * 64;
         int end = Weights(code.Rows.Length);
         messages = new int[code.Rows.Length];
@@ -21,6 +22,8 @@ internal sealed class FrameLayout
 
         Bytes = end;
     }
+
+    public int Lifting { get; }
 
     /// <summary>Z, padded to whole cache lines.</summary>
     public int RowStride { get; }

@@ -7,6 +7,11 @@ internal static class FramePlan
 {
     private const int UsualFrameBits = 1 << 22;
 
+    /// <summary>The standard deviations by which the planned error rate lies below the estimate.</summary>
+    private const double Optimism = 0.6;
+
+    private const double MostOverreach = 1.03;
+
     /// <summary>Consecutive frames that cover the raw key exactly. Throws <see cref="ReconciliationException"/> if no code serves.</summary>
     /// <param name="errorRateError">The standard error of the estimated error rate.</param>
     /// <param name="efficiency">The efficiency to aim at; null for the most key.</param>
@@ -25,10 +30,11 @@ internal static class FramePlan
 
         double assumed = Math.Max(errorRate, FrameCode.MinErrorRate), aim = Math.Min(efficiency ?? 1, DecodingEffort.BestEfficiency);
         double rate = aim * Shannon.Capacity(assumed);
-        if (efficiency is null && errorRateError > 0)
+        if (efficiency is null)
         {
             // Rescue checks mend a rate that is too high at little cost, and nothing mends one that is too low.
-            rate = Math.Min(aim * Shannon.Capacity(Math.Max(assumed - errorRateError, 0)), 1.05 * rate);
+            double variance = assumed * (1 - assumed) / Math.Max(shortest, 1) + (errorRateError > 0 ? errorRateError * errorRateError : 0);
+            rate = Math.Min(aim * Shannon.Capacity(Math.Max(assumed - Optimism * Math.Sqrt(variance), 0)), MostOverreach * rate);
         }
 
         rate = Math.Clamp(rate, (double)BaseMatrix.FreeColumns / FrameCode.MaxExtensionRows, (double)BaseMatrix.FreeColumns / BaseMatrix.All[0].LeastRows);

@@ -1,21 +1,48 @@
 namespace Qkd.Stages.Reconciliation;
 
-/// <summary>The order in which one iteration updates the rows.</summary>
-internal static class RowSchedule
+/// <summary>The order in which the rows are updated. An iteration sweeps the extension rows once, with pauses for the others.</summary>
+internal sealed class RowSchedule(LiftedCode code)
 {
-    public static List<(CheckRow Row, int Checks)> For(LiftedCode code, int rescueChecks, Confidence confidence)
+    private const int Pauses = 4;
+    private const double FewestVisits = 0.2, VisitsPerRootRow = 0.35;
+
+    private readonly double[] owed = new double[code.Rows.Length];
+
+    /// <summary>The rows of the next iterations, each with the number of its checks to update.</summary>
+    public List<(CheckRow Row, int Checks)> Next(int iterations, int rescueChecks, Confidence confidence)
     {
-        List<(CheckRow, int)> schedule = [];
+        List<(CheckRow Row, int Checks)> schedule = [];
         ArraySegment<CheckRow> extension = code.Extension;
-        int passes = extension.Count < 512 ? 2 : 4;
-        for (int pass = 0; pass < passes; pass++)
+        CheckRow[] exact = rescueChecks > 0 ? [.. code.Core, .. code.Rescue] : [.. code.Core];
+        double[] visits = Array.ConvertAll(exact, row => VisitsPerIteration(row, confidence));
+        for (int pause = 0; pause < iterations * Pauses; pause++)
         {
-            schedule.AddRange(extension[(extension.Count * pass / passes)..(extension.Count * (pass + 1) / passes)]
-                .Where(row => row.Degree > 1).Select(row => (row, row.Checks)));
-            schedule.AddRange(code.Core.Select(row => (row, row.Checks)));
-            schedule.AddRange(code.Rescue.Where(_ => rescueChecks > 0).Select(row => (row, rescueChecks)));
+            int part = pause % Pauses;
+            foreach (CheckRow row in extension[(extension.Count * part / Pauses)..(extension.Count * (part + 1) / Pauses)])
+            {
+                if (row.Degree > 1)
+                {
+                    schedule.Add((row, row.Checks));
+                }
+            }
+
+            foreach ((int i, CheckRow row) in exact.Index())
+            {
+                if ((owed[row.Index] += visits[i] / Pauses) >= 1)
+                {
+                    owed[row.Index]--;
+                    schedule.Add((row, i < BaseMatrix.CoreRows ? row.Checks : rescueChecks));
+                }
+            }
         }
 
         return schedule;
+    }
+
+    /// <summary>A check says little until all its bits are fairly sure, so the long core rows sleep through most of a decoding.</summary>
+    private double VisitsPerIteration(CheckRow row, Confidence confidence)
+    {
+        double sureness = row.Columns.Aggregate(1.0, (product, column) => product * confidence[column]);
+        return Math.Clamp(VisitsPerRootRow * Math.Sqrt(sureness * code.Extension.Count), FewestVisits, Pauses);
     }
 }

@@ -34,7 +34,9 @@ internal sealed class SimulatedFrame
     public BitString Syndrome => encoder.Syndrome;
 
     /// <summary>Decodes the frames side by side, and answers their calls for rescue.</summary>
-    public static FrameOutcome[] Decode(IDecoderDevice device, IReadOnlyList<SimulatedFrame> frames, CancellationToken cancellation = default)
+    /// <param name="inspect">Sees each decoding when all have ended.</param>
+    public static FrameOutcome[] Decode(
+        IDecoderDevice device, IReadOnlyList<SimulatedFrame> frames, Action<IFrameDecoding>? inspect = null, CancellationToken cancellation = default)
     {
         List<IFrameDecoding> decodings = [];
         int[] requests = new int[frames.Count], rescueBits = new int[frames.Count];
@@ -53,6 +55,7 @@ internal sealed class SimulatedFrame
                 }
             }
 
+            decodings.ForEach(decoding => inspect?.Invoke(decoding));
             return [.. decodings.Select((decoding, i) => new FrameOutcome(
                 decoding.State == DecodeState.Decoded && decoding.ErrorPattern().SameBits(frames[i].Errors), decoding.Iterations, requests[i], rescueBits[i]))];
         }

@@ -49,6 +49,27 @@ internal readonly unsafe struct ExtensionRule<T>(in CheckArithmetic arithmetic) 
     }
 }
 
+/// <summary>The same messages as <see cref="ExtensionRule{T}"/> where the cubic share is zero, in fewer steps.</summary>
+[method: MethodImpl(AggressiveInlining)]
+internal readonly unsafe struct StraightExtensionRule<T>(in CheckArithmetic arithmetic) : ICheckRule<T> where T : unmanaged, ILanes<T>
+{
+    private readonly ExtensionRule<T> cubic = new(arithmetic);
+
+    public static int MessageBytes => T.Count;
+
+    [MethodImpl(AggressiveInlining)]
+    public static T LoadMessage(sbyte* source) => T.LoadBytes(source);
+
+    [MethodImpl(AggressiveInlining)]
+    public static void StoreMessage(T message, sbyte* target) => T.StoreBytes(message, target);
+
+    [MethodImpl(AggressiveInlining)]
+    public T Tanh(T llr) => cubic.Tanh(llr);
+
+    [MethodImpl(AggressiveInlining)]
+    public T Message(T product, T weight) => product * weight;
+}
+
 /// <summary>A core or rescue check, whose parity is certain.</summary>
 [method: MethodImpl(AggressiveInlining)]
 internal readonly unsafe struct CoreRule<T>(in CheckArithmetic arithmetic) : ICheckRule<T> where T : unmanaged, ILanes<T>

@@ -1,24 +1,13 @@
 using System.Runtime.InteropServices;
-using System.Runtime.Intrinsics.Arm;
-using System.Runtime.Intrinsics.X86;
 
 namespace Qkd.Stages.Reconciliation.Cpu;
 
-internal static class CpuDecoder
-{
-    /// <summary>A decoder with the widest vectors that this processor has.</summary>
-    public static IDecoderDevice Open() =>
-        Avx512BW.IsSupported ? new CpuDecoder<Lanes512>("AVX-512")
-        : Avx2.IsSupported ? new CpuDecoder<Lanes256>("AVX2")
-        : new CpuDecoder<Lanes128>(Ssse3.IsSupported ? "SSSE3" : AdvSimd.IsSupported ? "NEON" : "portable");
-}
-
 /// <summary>Decodes on the calling thread.</summary>
-internal sealed unsafe class CpuDecoder<T>(string instructionSet) : IDecoderDevice where T : unmanaged, ILanes<T>
+internal sealed unsafe class CpuDecoder<T>(string name) : IDecoderDevice where T : unmanaged, ILanes<T>
 {
     private readonly StatePool pool = new();
 
-    public string Name { get; } = $"CPU ({instructionSet})";
+    public string Name => name;
 
     public int FramesAtOnce => 1;
 
@@ -50,20 +39,29 @@ internal sealed unsafe class CpuDecoder<T>(string instructionSet) : IDecoderDevi
 
         public void Step()
         {
-            List<(CheckRow Row, int Checks)> schedule = Schedule();
             fixed (sbyte* state = Bytes)
             {
-                for (int iteration = 0; iteration < StepIterations; iteration++)
+                foreach ((CheckRow row, int checks) in NextStep())
                 {
-                    foreach ((CheckRow row, int checks) in schedule)
+                    if (row.FirstKeyBit is null)
                     {
-                        RowKernel<T>.Update(this, state, row, checks);
+                        RowKernel<T, CoreRule<T>>.Update(new(Arithmetic), Layout, state, row, checks);
+                    }
+                    else if (Arithmetic.CubicShare == 0)
+                    {
+                        RowKernel<T, StraightExtensionRule<T>>.Update(new(Arithmetic), Layout, state, row, checks);
+                    }
+                    else
+                    {
+                        RowKernel<T, ExtensionRule<T>>.Update(new(Arithmetic), Layout, state, row, checks);
                     }
                 }
             }
 
-            Review(MemoryMarshal.Cast<sbyte, short>(Bytes)[..Layout.Posteriors]);
+            Review();
         }
+
+        public override ReadOnlySpan<short> ReadPosteriors() => MemoryMarshal.Cast<sbyte, short>(Bytes)[..Layout.Posteriors];
 
         public override void Dispose()
         {

@@ -11,16 +11,18 @@ internal unsafe interface ILanes<T> where T : unmanaged, ILanes<T>
 
     static abstract T LoadBytes(sbyte* source);
 
-    /// <summary>Saturating.</summary>
     static abstract T operator +(T a, T b);
 
-    /// <summary>Saturating.</summary>
     static abstract T operator -(T a, T b);
 
     /// <summary>The rounded Q15 product, (a·b + 2¹⁴) >> 15.</summary>
     static abstract T operator *(T a, T b);
 
     static abstract T operator <<(T a, int bits);
+
+    static abstract T AddSaturate(T a, T b);
+
+    static abstract T SubtractSaturate(T a, T b);
 
     /// <summary>The integer product, which must fit.</summary>
     static abstract T Scale(T a, T factor);

@@ -24,10 +24,10 @@ internal readonly unsafe struct Lanes128(Vector128<short> lanes) : ILanes<Lanes1
         Vector128.WidenLower(Vector128.CreateScalarUnsafe(Unsafe.ReadUnaligned<long>(source)).AsSByte()));
 
     [MethodImpl(AggressiveInlining)]
-    public static Lanes128 operator +(Lanes128 a, Lanes128 b) => new(Vector128.AddSaturate(a.lanes, b.lanes));
+    public static Lanes128 operator +(Lanes128 a, Lanes128 b) => new(a.lanes + b.lanes);
 
     [MethodImpl(AggressiveInlining)]
-    public static Lanes128 operator -(Lanes128 a, Lanes128 b) => new(Vector128.SubtractSaturate(a.lanes, b.lanes));
+    public static Lanes128 operator -(Lanes128 a, Lanes128 b) => new(a.lanes - b.lanes);
 
     [MethodImpl(AggressiveInlining)]
     public static Lanes128 operator *(Lanes128 a, Lanes128 b) => new(
@@ -39,6 +39,12 @@ internal readonly unsafe struct Lanes128(Vector128<short> lanes) : ILanes<Lanes1
 
     [MethodImpl(AggressiveInlining)]
     public static Lanes128 operator <<(Lanes128 a, int bits) => new(a.lanes << bits);
+
+    [MethodImpl(AggressiveInlining)]
+    public static Lanes128 AddSaturate(Lanes128 a, Lanes128 b) => new(Vector128.AddSaturate(a.lanes, b.lanes));
+
+    [MethodImpl(AggressiveInlining)]
+    public static Lanes128 SubtractSaturate(Lanes128 a, Lanes128 b) => new(Vector128.SubtractSaturate(a.lanes, b.lanes));
 
     [MethodImpl(AggressiveInlining)]
     public static Lanes128 Scale(Lanes128 a, Lanes128 factor) => new(a.lanes * factor.lanes);

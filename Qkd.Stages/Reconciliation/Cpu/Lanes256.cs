@@ -22,16 +22,22 @@ internal readonly unsafe struct Lanes256(Vector256<short> lanes) : ILanes<Lanes2
     public static Lanes256 LoadBytes(sbyte* source) => new(Avx2.ConvertToVector256Int16(source));
 
     [MethodImpl(AggressiveInlining)]
-    public static Lanes256 operator +(Lanes256 a, Lanes256 b) => new(Vector256.AddSaturate(a.lanes, b.lanes));
+    public static Lanes256 operator +(Lanes256 a, Lanes256 b) => new(a.lanes + b.lanes);
 
     [MethodImpl(AggressiveInlining)]
-    public static Lanes256 operator -(Lanes256 a, Lanes256 b) => new(Vector256.SubtractSaturate(a.lanes, b.lanes));
+    public static Lanes256 operator -(Lanes256 a, Lanes256 b) => new(a.lanes - b.lanes);
 
     [MethodImpl(AggressiveInlining)]
     public static Lanes256 operator *(Lanes256 a, Lanes256 b) => new(Avx2.MultiplyHighRoundScale(a.lanes, b.lanes));
 
     [MethodImpl(AggressiveInlining)]
     public static Lanes256 operator <<(Lanes256 a, int bits) => new(a.lanes << bits);
+
+    [MethodImpl(AggressiveInlining)]
+    public static Lanes256 AddSaturate(Lanes256 a, Lanes256 b) => new(Vector256.AddSaturate(a.lanes, b.lanes));
+
+    [MethodImpl(AggressiveInlining)]
+    public static Lanes256 SubtractSaturate(Lanes256 a, Lanes256 b) => new(Vector256.SubtractSaturate(a.lanes, b.lanes));
 
     [MethodImpl(AggressiveInlining)]
     public static Lanes256 Scale(Lanes256 a, Lanes256 factor) => new(a.lanes * factor.lanes);

@@ -24,10 +24,10 @@ internal readonly unsafe struct Lanes512(Vector512<short> lanes) : ILanes<Lanes5
         : Vector512.WidenLower(Vector256.Load(source).ToVector512()));
 
     [MethodImpl(AggressiveInlining)]
-    public static Lanes512 operator +(Lanes512 a, Lanes512 b) => new(Vector512.AddSaturate(a.lanes, b.lanes));
+    public static Lanes512 operator +(Lanes512 a, Lanes512 b) => new(a.lanes + b.lanes);
 
     [MethodImpl(AggressiveInlining)]
-    public static Lanes512 operator -(Lanes512 a, Lanes512 b) => new(Vector512.SubtractSaturate(a.lanes, b.lanes));
+    public static Lanes512 operator -(Lanes512 a, Lanes512 b) => new(a.lanes - b.lanes);
 
     [MethodImpl(AggressiveInlining)]
     public static Lanes512 operator *(Lanes512 a, Lanes512 b) => new(
@@ -38,6 +38,12 @@ internal readonly unsafe struct Lanes512(Vector512<short> lanes) : ILanes<Lanes5
 
     [MethodImpl(AggressiveInlining)]
     public static Lanes512 operator <<(Lanes512 a, int bits) => new(a.lanes << bits);
+
+    [MethodImpl(AggressiveInlining)]
+    public static Lanes512 AddSaturate(Lanes512 a, Lanes512 b) => new(Vector512.AddSaturate(a.lanes, b.lanes));
+
+    [MethodImpl(AggressiveInlining)]
+    public static Lanes512 SubtractSaturate(Lanes512 a, Lanes512 b) => new(Vector512.SubtractSaturate(a.lanes, b.lanes));
 
     [MethodImpl(AggressiveInlining)]
     public static Lanes512 Scale(Lanes512 a, Lanes512 factor) => new(a.lanes * factor.lanes);

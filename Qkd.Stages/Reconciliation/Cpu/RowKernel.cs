@@ -4,20 +4,18 @@ using static System.Runtime.CompilerServices.MethodImplOptions;
 namespace Qkd.Stages.Reconciliation.Cpu;
 
 /// <summary>The layered sum-product update of one row, a vector of checks at a time.</summary>
-internal static unsafe class RowKernel<T> where T : unmanaged, ILanes<T>
+internal static unsafe class RowKernel<T, TRule> where T : unmanaged, ILanes<T> where TRule : struct, ICheckRule<T>
 {
-    public static void Update(FrameDecoding frame, sbyte* state, CheckRow row, int checks)
+    [MethodImpl(AggressiveOptimization)]
+    public static void Update(in TRule rule, FrameLayout layout, sbyte* state, CheckRow row, int checks)
     {
-        int lifting = frame.Lifted.Lifting, degree = row.Degree, stride = frame.Layout.ColumnStride;
-        CheckArithmetic arithmetic = frame.Arithmetic;
-        sbyte* weights = state + frame.Layout.Weights(row.Index), messages = state + frame.Layout.Messages(row.Index);
+        int lifting = layout.Lifting, degree = row.Degree;
         short** bits = stackalloc short*[degree];
-        T* scratch = stackalloc T[3 * degree];
 
         // A vector that runs over a column's end finds a copy of the column's start there.
-        for (int entry = 0; entry < degree; entry++)
+        foreach (int index in row.Columns)
         {
-            short* column = (short*)state + row.Columns[entry] * stride;
+            short* column = (short*)state + index * layout.ColumnStride;
             T.Store(T.Load(column), column + lifting);
         }
 
@@ -29,132 +27,125 @@ internal static unsafe class RowKernel<T> where T : unmanaged, ILanes<T>
             {
                 int bit = first + row.Shifts[entry];
                 bit -= bit >= lifting ? lifting : 0;
-                bits[entry] = (short*)state + row.Columns[entry] * stride + bit;
+                bits[entry] = (short*)state + row.Columns[entry] * layout.ColumnStride + bit;
                 count = Math.Min(count, lifting - bit);
             }
 
             count = (count + T.Count - 1) & -T.Count;
-            sbyte* weight = weights + first;
-            if (row.FirstKeyBit is null)
+            sbyte* weights = state + layout.Weights(row.Index) + first;
+            sbyte* messages = state + layout.Messages(row.Index) + first / T.Count * degree * TRule.MessageBytes;
+            switch (degree)
             {
-                Any(new CoreRule<T>(arithmetic), bits, degree, weight, messages + first * degree * sizeof(short), count, scratch);
-            }
-            else if (degree == 2)
-            {
-                Two(arithmetic, bits, weight, messages + first * degree, count);
-            }
-            else if (degree == 3)
-            {
-                Three(arithmetic, bits, weight, messages + first * degree, count);
-            }
-            else if (degree == 4)
-            {
-                Four(arithmetic, bits, weight, messages + first * degree, count);
-            }
-            else
-            {
-                Any(new ExtensionRule<T>(arithmetic), bits, degree, weight, messages + first * degree, count, scratch);
+                case 2: Two(rule, bits, weights, messages, count); break;
+                case 3: Three(rule, bits, weights, messages, count); break;
+                case 4: Four(rule, bits, weights, messages, count); break;
+                default: Many(rule, bits, degree, weights, messages, count); break;
             }
         }
 
+        // What was written past a column's end belongs at its start, unless the row's first checks already updated it there.
         for (int entry = 0; entry < degree; entry++)
         {
-            short* column = (short*)state + row.Columns[entry] * stride;
+            short* column = (short*)state + row.Columns[entry] * layout.ColumnStride;
             int shift = row.Shifts[entry], wrapped = Math.Min(shift, (shift - lifting) & (T.Count - 1));
             new Span<short>(column + lifting, wrapped).CopyTo(new Span<short>(column, wrapped));
         }
     }
 
-    // Nineteen in twenty extension rows have two to four bits, whose values then all stay in registers.
+    // Nearly all extension rows have two to four bits, whose values then stay in registers, as does the local copy of the rule.
     [MethodImpl(NoInlining | AggressiveOptimization)]
-    private static void Two(in CheckArithmetic arithmetic, short** bits, sbyte* weights, sbyte* messages, nint count)
+    private static void Two(in TRule given, short** bits, sbyte* weights, sbyte* messages, nint count)
     {
-        var rule = new ExtensionRule<T>(arithmetic);
+        TRule rule = given;
         short* a = bits[0], b = bits[1];
-        for (nint i = 0; i < count; i += T.Count, messages += 2 * T.Count)
+        for (nint i = 0; i < count; i += T.Count, messages += 2 * TRule.MessageBytes)
         {
-            T weight = T.LoadBytes(weights + i);
-            T llrA = T.Load(a + i) - T.LoadBytes(messages), llrB = T.Load(b + i) - T.LoadBytes(messages + T.Count);
-            Send<ExtensionRule<T>>(rule.Message(rule.Tanh(llrB), weight), llrA, a + i, messages);
-            Send<ExtensionRule<T>>(rule.Message(rule.Tanh(llrA), weight), llrB, b + i, messages + T.Count);
+            T weight = T.LoadBytes(weights + i), llrA = Receive(a + i, messages, 0), llrB = Receive(b + i, messages, 1);
+            T tanhA = rule.Tanh(llrA), tanhB = rule.Tanh(llrB);
+            Send(rule.Message(tanhB, weight), llrA, a + i, messages, 0);
+            Send(rule.Message(tanhA, weight), llrB, b + i, messages, 1);
         }
     }
 
     [MethodImpl(NoInlining | AggressiveOptimization)]
-    private static void Three(in CheckArithmetic arithmetic, short** bits, sbyte* weights, sbyte* messages, nint count)
+    private static void Three(in TRule given, short** bits, sbyte* weights, sbyte* messages, nint count)
     {
-        var rule = new ExtensionRule<T>(arithmetic);
+        TRule rule = given;
         short* a = bits[0], b = bits[1], c = bits[2];
-        for (nint i = 0; i < count; i += T.Count, messages += 3 * T.Count)
+        for (nint i = 0; i < count; i += T.Count, messages += 3 * TRule.MessageBytes)
         {
-            T weight = T.LoadBytes(weights + i);
-            T llrA = T.Load(a + i) - T.LoadBytes(messages), llrB = T.Load(b + i) - T.LoadBytes(messages + T.Count);
-            T llrC = T.Load(c + i) - T.LoadBytes(messages + 2 * T.Count);
-            T tanhA = rule.Tanh(llrA), tanhB = rule.Tanh(llrB), tanhC = rule.Tanh(llrC);
-            Send<ExtensionRule<T>>(rule.Message(tanhB * tanhC, weight), llrA, a + i, messages);
-            Send<ExtensionRule<T>>(rule.Message(tanhA * tanhC, weight), llrB, b + i, messages + T.Count);
-            Send<ExtensionRule<T>>(rule.Message(tanhA * tanhB, weight), llrC, c + i, messages + 2 * T.Count);
+            T llrA = Receive(a + i, messages, 0), llrB = Receive(b + i, messages, 1), llrC = Receive(c + i, messages, 2);
+            T weight = T.LoadBytes(weights + i), tanhA = rule.Tanh(llrA), tanhB = rule.Tanh(llrB), tanhC = rule.Tanh(llrC);
+            Send(rule.Message(tanhB * tanhC, weight), llrA, a + i, messages, 0);
+            Send(rule.Message(tanhA * tanhC, weight), llrB, b + i, messages, 1);
+            Send(rule.Message(tanhA * tanhB, weight), llrC, c + i, messages, 2);
         }
     }
 
     [MethodImpl(NoInlining | AggressiveOptimization)]
-    private static void Four(in CheckArithmetic arithmetic, short** bits, sbyte* weights, sbyte* messages, nint count)
+    private static void Four(in TRule given, short** bits, sbyte* weights, sbyte* messages, nint count)
     {
-        var rule = new ExtensionRule<T>(arithmetic);
+        TRule rule = given;
         short* a = bits[0], b = bits[1], c = bits[2], d = bits[3];
-        for (nint i = 0; i < count; i += T.Count, messages += 4 * T.Count)
+        for (nint i = 0; i < count; i += T.Count, messages += 4 * TRule.MessageBytes)
         {
-            T weight = T.LoadBytes(weights + i);
-            T llrA = T.Load(a + i) - T.LoadBytes(messages), llrB = T.Load(b + i) - T.LoadBytes(messages + T.Count);
-            T llrC = T.Load(c + i) - T.LoadBytes(messages + 2 * T.Count), llrD = T.Load(d + i) - T.LoadBytes(messages + 3 * T.Count);
+            T llrA = Receive(a + i, messages, 0), llrB = Receive(b + i, messages, 1);
+            T llrC = Receive(c + i, messages, 2), llrD = Receive(d + i, messages, 3);
             T tanhA = rule.Tanh(llrA), tanhB = rule.Tanh(llrB), tanhC = rule.Tanh(llrC), tanhD = rule.Tanh(llrD);
-            T front = tanhA * tanhB, back = tanhC * tanhD;
-            Send<ExtensionRule<T>>(rule.Message(tanhB * back, weight), llrA, a + i, messages);
-            Send<ExtensionRule<T>>(rule.Message(tanhA * back, weight), llrB, b + i, messages + T.Count);
-            Send<ExtensionRule<T>>(rule.Message(front * tanhD, weight), llrC, c + i, messages + 2 * T.Count);
-            Send<ExtensionRule<T>>(rule.Message(front * tanhC, weight), llrD, d + i, messages + 3 * T.Count);
+            T weight = T.LoadBytes(weights + i), front = tanhA * tanhB, back = tanhC * tanhD;
+            Send(rule.Message(tanhB * back, weight), llrA, a + i, messages, 0);
+            Send(rule.Message(tanhA * back, weight), llrB, b + i, messages, 1);
+            Send(rule.Message(front * tanhD, weight), llrC, c + i, messages, 2);
+            Send(rule.Message(front * tanhC, weight), llrD, d + i, messages, 3);
         }
-    }
-
-    [MethodImpl(AggressiveInlining)]
-    private static void Send<TRule>(T message, T llr, short* posterior, sbyte* stored) where TRule : struct, ICheckRule<T>
-    {
-        TRule.StoreMessage(message, stored);
-        T.Store(llr + message, posterior);
     }
 
     /// <summary>Each bit gets the product of the tanh values before it times that of those after it.</summary>
     [MethodImpl(NoInlining | AggressiveOptimization)]
-    private static void Any<TRule>(TRule given, short** bits, nint degree, sbyte* weights, sbyte* messages, nint count, T* scratch)
-        where TRule : struct, ICheckRule<T>
+    [SkipLocalsInit]
+    private static void Many(in TRule given, short** bits, int degree, sbyte* weights, sbyte* messages, nint count)
     {
         TRule rule = given;
         nint last = degree - 1;
+
+        // A spare vector lets the others start on a boundary, where no access straddles two cache lines.
+        T* scratch = stackalloc T[3 * degree + 1];
+        scratch = (T*)((nint)(scratch + 1) & -sizeof(T));
         for (nint i = 0; i < count; i += T.Count, messages += degree * TRule.MessageBytes)
         {
-            T weight = T.LoadBytes(weights + i);
-            T firstLlr = T.Load(bits[0] + i) - TRule.LoadMessage(messages), product = rule.Tanh(firstLlr);
+            T weight = T.LoadBytes(weights + i), firstLlr = Receive(bits[0] + i, messages, 0), before = rule.Tanh(firstLlr);
             T* held = scratch;
             for (nint entry = 1; entry < last; entry++, held += 3)
             {
-                T llr = T.Load(bits[entry] + i) - TRule.LoadMessage(messages + entry * TRule.MessageBytes), tanh = rule.Tanh(llr);
+                T llr = Receive(bits[entry] + i, messages, entry), tanh = rule.Tanh(llr);
                 held[0] = llr;
                 held[1] = tanh;
-                held[2] = product;
-                product *= tanh;
+                held[2] = before;
+                before *= tanh;
             }
 
-            T lastLlr = T.Load(bits[last] + i) - TRule.LoadMessage(messages + last * TRule.MessageBytes);
-            Send<TRule>(rule.Message(product, weight), lastLlr, bits[last] + i, messages + last * TRule.MessageBytes);
-            product = rule.Tanh(lastLlr);
+            T lastLlr = Receive(bits[last] + i, messages, last), after = rule.Tanh(lastLlr);
+            Send(rule.Message(before, weight), lastLlr, bits[last] + i, messages, last);
             for (nint entry = last - 1; entry > 0; entry--)
             {
                 held -= 3;
-                Send<TRule>(rule.Message(held[2] * product, weight), held[0], bits[entry] + i, messages + entry * TRule.MessageBytes);
-                product *= held[1];
+                Send(rule.Message(held[2] * after, weight), held[0], bits[entry] + i, messages, entry);
+                after *= held[1];
             }
 
-            Send<TRule>(rule.Message(product, weight), firstLlr, bits[0] + i, messages);
+            Send(rule.Message(after, weight), firstLlr, bits[0] + i, messages, 0);
         }
+    }
+
+    /// <summary>What a bit knows from its other checks.</summary>
+    [MethodImpl(AggressiveInlining)]
+    private static T Receive(short* posterior, sbyte* messages, nint entry) =>
+        T.SubtractSaturate(T.Load(posterior), TRule.LoadMessage(messages + entry * TRule.MessageBytes));
+
+    [MethodImpl(AggressiveInlining)]
+    private static void Send(T message, T llr, short* posterior, sbyte* messages, nint entry)
+    {
+        TRule.StoreMessage(message, messages + entry * TRule.MessageBytes);
+        T.Store(T.AddSaturate(llr, message), posterior);
     }
 }

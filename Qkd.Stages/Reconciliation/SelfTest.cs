@@ -1,0 +1,34 @@
+namespace Qkd.Stages.Reconciliation;
+
+/// <summary>Two known frames, which between them use every kind of check and need rescue.</summary>
+internal static class SelfTest
+{
+    /// <summary>Of the final posteriors. The tests check it against the plain scalar decoder.</summary>
+    private const ulong Fingerprint = 0x7DDBCF5CECE3CF03;
+
+    /// <summary>Null if the device gives exactly the known bits.</summary>
+    public static string? FindFault(IDecoderDevice device)
+    {
+        SimulatedFrame[] frames = [new(new FrameCode(2_700, 45, 0.11, 0.01), 0.11, seed: 1), new(new FrameCode(7_400, 35, 0.28, 0.01), 0.28, seed: 2)];
+        ulong fingerprint = 0;
+        FrameOutcome[] outcomes = SimulatedFrame.Decode(device, frames, decoding => fingerprint = Mix(fingerprint, (FrameDecoding)decoding));
+        return !outcomes.All(outcome => outcome.Correct) ? "it did not decode a known frame"
+            : fingerprint != Fingerprint ? $"its arithmetic on a known frame is wrong (fingerprint {fingerprint:X16})"
+            : null;
+    }
+
+    private static ulong Mix(ulong fingerprint, FrameDecoding frame)
+    {
+        ReadOnlySpan<short> posteriors = frame.ReadPosteriors();
+        for (int column = 0; column < BaseMatrix.Columns; column++)
+        {
+            foreach (short llr in posteriors.Slice(column * frame.Layout.ColumnStride, frame.Layout.Lifting))
+            {
+                ulong state = fingerprint ^ (ushort)llr;
+                fingerprint = SplitMix64.Next(ref state);
+            }
+        }
+
+        return fingerprint;
+    }
+}

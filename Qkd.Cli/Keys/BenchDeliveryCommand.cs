@@ -7,6 +7,7 @@ using Akka.Actor;
 using Microsoft.Extensions.Logging.Abstractions;
 using Qkd.Actors;
 using Qkd.Actors.Ledger;
+using Qkd.Cli.Lab;
 using Qkd.Cli.Settings;
 using Qkd.Drivers.Randomness;
 using Qkd.Stages;

@@ -1,5 +1,6 @@
 using System.Net.Security;
 using Qkd.Actors.Cluster;
+using Qkd.Cli.Lab;
 using Qkd.Web.Etsi;
 
 namespace Qkd.Cli.Keys;

@@ -2,6 +2,7 @@ using System.Net;
 using Microsoft.Extensions.Logging;
 using Qkd.Actors.Cluster;
 using Qkd.Actors.Ledger;
+using Qkd.Cli.Lab;
 using Qkd.Storage;
 using Qkd.Web.Etsi;
 

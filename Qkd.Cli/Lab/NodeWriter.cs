@@ -85,7 +85,7 @@ internal sealed class NodeWriter(LabFolder lab, NodePlan node)
     {
         Set(DeliverySettings.Address, $"{BoundHost}:{node.Address.Port + 2}");
         using CertificateAuthority applications = lab.OpenAuthority(CertificateUse.Applications);
-        applications.Issue($"{node.Name}-kme", Place(DeliverySettings.Certificate, "kme.crt"), Place(DeliverySettings.Key, "secrets/kme.key"), Hosts);
+        applications.IssueServer($"{node.Name}-kme", Place(DeliverySettings.Certificate, "kme.crt"), Place(DeliverySettings.Key, "secrets/kme.key"), Hosts);
         Trust(CertificateUse.Applications, Place(DeliverySettings.ApplicationCa, "application-ca.crt"));
     }
 

@@ -1,6 +1,7 @@
 using System.Diagnostics;
 using System.Text.RegularExpressions;
 using Qkd.Cli.Keys;
+using Qkd.Cli.Lab;
 
 namespace Qkd.Tests.Cli.Keys;
 

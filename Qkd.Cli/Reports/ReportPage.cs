@@ -31,7 +31,7 @@ internal static class ReportPage
             :root { color-scheme: light; } img { max-width: 100%; } dl { grid-template-columns: repeat(auto-fill, minmax(min(100%, 340px), 1fr)); }</style>
             <header>
             <h1>Qkd report <span>{{Text(Words.Sentence(node.Name))}}</span></h1>
-            {{(node.Simulated || node.Sessions?.Totals.SimulatedBits > 0 ? "<span class=\"badge warning\">Simulated keys: not secret</span>" : "")}}
+            {{(node.Simulated || node.Sessions?.Totals.SimulatedBits > 0 ? "<span class=\"badge simulated\">Simulated keys: not secret</span>" : "")}}
             <span class="muted">Written {{Time(node.Time)}} UTC</span>
             </header>
             <main>

@@ -34,13 +34,15 @@ internal sealed partial class SessionHistory
         long? previous = null;
         return database.Query(
             """
-            SELECT max(ended), min(ended - 1000 * seconds), count(*), sum(outcome = ?4), sum(key_bits), avg(excess_noise), avg(loss_db), avg(efficiency)
+            SELECT max(ended), min(ended - 1000 * seconds), count(*), sum(outcome = ?4), sum(key_bits), avg(excess_noise), avg(loss_db), avg(efficiency),
+                1000 * avg(seconds)
             FROM sessions WHERE ended BETWEEN ?1 AND ?2 GROUP BY (ended - ?1) / ?3 ORDER BY 1
             """,
             row =>
             {
                 long ended = row.GetInt64(0), keyBits = row.GetInt64(4);
-                double milliseconds = Math.Max(1, ended - (previous ?? row.GetDouble(1)));
+                // Two overlapping sessions can end almost together, which would look like a burst of key.
+                double milliseconds = Math.Max(Math.Max(1, row.GetDouble(8) / 2), ended - (previous ?? row.GetDouble(1)));
                 previous = ended;
                 return new TrendPoint(
                     Time(row, 0), row.GetInt64(2), row.GetInt64(3), keyBits, 1000 * keyBits / milliseconds, Real(row, 5), Real(row, 6), Real(row, 7));

@@ -6,7 +6,7 @@ using Qkd.Storage.History;
 
 namespace Qkd.Web.Metrics;
 
-/// <summary>Metrics of a party's sessions. They come from the public reports alone, so none depends on a key round.</summary>
+/// <summary>Metrics of a party's sessions. They come from the public reports alone.</summary>
 internal sealed class SessionMetrics : IDisposable
 {
     private static readonly InstrumentAdvice<double> Durations = new()

@@ -13,12 +13,13 @@ public class DashboardSpecs
         await using Chromium browser = await Chromium.Open(url, width: 1280);
         await browser.Shows("#health", "Starting");
 
+        DateTimeOffset now = DateTimeOffset.UtcNow;
         for (int session = 1; session <= 20; session++)
         {
-            node.End(SampleSessions.WithKey(session, DateTimeOffset.UtcNow.AddSeconds(10 * (session - 20)), session == 20 ? SampleSessions.Fine : null));
+            node.End(SampleSessions.WithKey(session, now.AddSeconds(10 * (session - 20)), session == 20 ? SampleSessions.Fine : null));
         }
 
-        node.Status.Sessions[21] = new SessionProgress(21, "reconciliation", 0.5, DateTimeOffset.UtcNow);
+        node.Status.Sessions[21] = new SessionProgress(21, "reconciliation", 0.5, now);
         await browser.Shows("#running", "Session 21: reconciliation");
         await browser.Shows("#tiles", "8 Mbit");
         await browser.Shows("#trend", "40 kbit/s");

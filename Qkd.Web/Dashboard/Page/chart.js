@@ -31,7 +31,7 @@ function timeTicks(from, to, most) {
 /** Sessions without key shade the time since the point before, the darker the more of them. */
 function losses(points, x) {
   return points.map((point, i) => point.lost > 0 && svg('rect', {
-    class: 'lost', opacity: 0.05 + 0.2 * point.lost, y: top, height: height - top - bottom, 'shape-rendering': 'crispEdges',
+    class: 'lost', opacity: 0.04 + 0.11 * point.lost, y: top, height: height - top - bottom, 'shape-rendering': 'crispEdges',
     x: i > 0 ? x(points[i - 1].time) : x(point.time) - 2, width: i > 0 ? x(point.time) - x(points[i - 1].time) : 4,
   }));
 }

@@ -5,7 +5,7 @@ import { showHealth, showStatus } from './status.js';
 import { showTrend } from './trend.js';
 import { bits, clock, duration, fixed, milli, moment, percent } from './words.js';
 
-const pollMilliseconds = 2000, patienceMilliseconds = 10000, pageSize = 12;
+const pollMilliseconds = 2000, patienceMilliseconds = 10000, longestTrendWait = 15000, pageSize = 12;
 const view = { hours: '', withoutKey: false, pages: [], pinned: null };
 let page = [], trend, trendDue = 0, lastAnswer, latest, refreshing = Promise.resolve();
 
@@ -22,7 +22,7 @@ async function loadTrend() {
   trend = await get('dashboard/trend', { hours: view.hours });
   showTrend(trend);
   // A trend reads the whole history, so the longer it takes the more rarely it is asked for.
-  trendDue = performance.now() + 100 * (performance.now() - started);
+  trendDue = performance.now() + Math.min(longestTrendWait, 100 * (performance.now() - started));
 }
 
 async function loadSessions() {

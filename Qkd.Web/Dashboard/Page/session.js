@@ -3,7 +3,7 @@ import { showCounts } from './counts.js';
 import { badge, byId, html, note, show } from './dom.js';
 import { bits, duration, fixed, moment, outcomes, percent, scaled, sentence, short, whole } from './words.js';
 
-export const outcomeBadges = session => [badge(session.outcome, outcomes[session.outcome]), session.simulated && badge('warning wide', 'Simulated')];
+export const outcomeBadges = session => [badge(session.outcome, outcomes[session.outcome]), session.simulated && badge('simulated wide', 'Simulated')];
 
 export function showSession({ report, budget, cells }) {
   byId('session').hidden = false;

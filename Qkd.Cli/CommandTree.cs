@@ -26,6 +26,7 @@ internal static class CommandTree
         Soak.SoakCommand.Create(),
         Keys.KeysCommand.Create(),
         Devices.SimulateCommand.Create(),
+        Monitoring.StatusCommand.Create(),
         Reports.ReportCommand.Create(),
         Audit.AuditCommand.Create(),
         Figures.FiguresCommand.Create(),

@@ -37,6 +37,9 @@ internal sealed class TestLab : IAsyncDisposable
 
     public CabledLab Cabled { get; }
 
+    /// <summary>Variables for every node.</summary>
+    public Dictionary<string, string> Environment { get; init; } = [];
+
     public string Log => string.Join('\n', log);
 
     private static CancellationToken Cancellation => TestContext.Current.CancellationToken;
@@ -56,7 +59,7 @@ internal sealed class TestLab : IAsyncDisposable
         {
             log.Enqueue(line);
             output.WriteLine(line);
-        }, crashAt is null ? null : new Dictionary<string, string> { ["QKD_CRASH_AT"] = crashAt });
+        }, crashAt is null ? Environment : new Dictionary<string, string>(Environment) { ["QKD_CRASH_AT"] = crashAt });
     }
 
     public async Task StartAll(params string[] except)

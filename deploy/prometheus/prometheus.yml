@@ -1,4 +1,4 @@
-# Scrapes a lab on this machine. `qkd lab init` prints each node's address; docs/monitoring.md covers other machines.
+# Scrapes the nodes in targets.yml on this machine. docs/monitoring.md covers other machines.
 global:
   scrape_interval: 15s
   evaluation_interval: 15s

@@ -68,7 +68,8 @@ internal static class ConstellationPlot
 
     private static void Add(Plot plot, IEnumerable<Complex> points, MarkerShape shape, float size, Color colour, string legend)
     {
-        Coordinates[] places = [.. points.Select(point => new Coordinates(point.Real, point.Imaginary))];
+        // Sorted, or an SVG would list the outcomes round by round, and so give their key bits away.
+        Coordinates[] places = [.. points.OrderBy(point => point.Real).ThenBy(point => point.Imaginary).Select(point => new Coordinates(point.Real, point.Imaginary))];
         ScottPlot.Plottables.Markers markers = plot.Add.Markers(places, shape, size, colour);
         markers.MarkerLineWidth = shape == MarkerShape.OpenCircle ? 2.5f : 0;
         markers.LegendText = legend;

@@ -20,7 +20,7 @@ internal sealed record TextLayout(char Separator, int PreambleLines, string[] He
         Row[] rows = [.. lines.Select((line, index) => new Row(index, TextRows.Split(line, separator))).Where(row => row.Cells.Length > 0)];
         Row usual = rows.Where(row => row.Numeric != 0).GroupBy(row => row.Numeric)
             .MaxBy(alike => (alike.Count(), BitOperations.PopCount(alike.Key)))?.First()
-            ?? throw new InvalidDataException($"no row of numbers was found in its first {lines.Length} lines");
+            ?? throw new InvalidDataException($"no row of numbers was found up to line {lines.Length}");
         if (usual.Cells.Length > Column.MaxPerTable)
         {
             throw new InvalidDataException($"line {usual.Line + 1} has more than {Column.MaxPerTable} cells: a text file holds one round a line, so transpose it");
@@ -35,11 +35,14 @@ internal sealed record TextLayout(char Separator, int PreambleLines, string[] He
 
         // pandas numbers the columns of a table that has no names.
         int preamble = IsPandasHeader(rows[first].Cells) && first + 1 < rows.Length ? rows[++first].Line : rows[first].Line;
+
+        // A column with many bad cells is still offered, so that the first of them is named.
+        bool HoldsNumbers(int column) => 4 * rows[first..].Count(row => (row.Numeric >> column & 1) != 0) >= rows.Length - first;
         return new TextLayout(
             separator,
             preamble,
             FindHeader(lines[..preamble], separator, usual.Cells.Length),
-            [.. Enumerable.Range(0, usual.Cells.Length).Where(column => (usual.Numeric >> column & 1) != 0)],
+            [.. Enumerable.Range(0, usual.Cells.Length).Where(HoldsNumbers)],
             usual.Cells.Length,
             [.. rows[first..].Select(row => row.Cells)]);
     }

@@ -17,13 +17,11 @@ public sealed class InspectSpecs : IDisposable
 
     public void Dispose() => folder.Dispose();
 
-    [Theory]
-    [InlineData("png", "PNG")]
-    [InlineData("svg", "<svg")]
-    public async Task A_sound_recording_has_no_findings_and_its_channel_is_estimated(string extension, string signature)
+    [Fact]
+    public async Task A_sound_recording_has_no_findings_and_its_channel_is_estimated()
     {
         JsonNode result = Assert.Single((await QkdCommand.Run(
-            ["inspect", .. Options(Link.Symbols, Link.Outcomes), "--plot", folder[$"plot.{extension}"], "--json"])).Json());
+            ["inspect", .. Options(Link.Symbols, Link.Outcomes), "--plot", folder["plot.png"], "--json"])).Json());
 
         JsonNode estimate = result["estimate"]!;
         double errorRate = HonestStatistics.BitErrorRate(new(RecordedLink.Gamma, 0.5, Partition.Paper(1, 4)), Detector.Paper, RecordedLink.Channel);
@@ -34,7 +32,7 @@ public sealed class InspectSpecs : IDisposable
             Assert.InRange((double)estimate[$"{truth.Item1}Error"]!, truth.Item3 / 2, truth.Item3);
             Assert.Equal(truth.Item2, (double)estimate[truth.Item1]!, 4 * (double)estimate[$"{truth.Item1}Error"]!);
         });
-        Assert.Contains(signature, File.ReadAllText(folder[$"plot.{extension}"])[..200]);
+        Assert.Equal("PNG"u8, File.ReadAllBytes(folder["plot.png"]).AsSpan(1, 3));
     }
 
     [Theory]
@@ -69,6 +67,7 @@ public sealed class InspectSpecs : IDisposable
     [InlineData("short", "Lengths")]
     [InlineData("doubled", "Repeats")]
     [InlineData("uneven", "UnevenSymbols")]
+    [Trait("Category", "Slow")]
     public void Other_faults_are_named(string fault, string? kind)
     {
         string[] kinds = [.. Inspect(Faulty(fault)).Findings.Select(finding => $"{finding.Kind}")];
@@ -80,7 +79,9 @@ public sealed class InspectSpecs : IDisposable
     public void With_nothing_stated_the_units_are_guessed_and_no_channel_is_claimed()
     {
         Inspection inspection = Inspect(Faulty("snu")[..4]);
+        ConstellationPlot.Save(inspection, folder["plot.svg"]);
 
+        Assert.Contains("Re (as recorded)", File.ReadAllText(folder["plot.svg"]));
         Assert.Null(inspection.Estimate);
         Assert.Contains("--units snu", Assert.Single(inspection.Findings).Message);
     }

@@ -45,11 +45,11 @@ public sealed class BinaryFormatSpecs : IDisposable
     public void Alices_symbols_are_found_beside_them(string name) => Assert.Equal(Symbols, ReadSymbols(new(PathOf(name), RecordingRole.Alice)));
 
     [Theory]
-    [InlineData("float32.bin", "float32")]
-    [InlineData("float32.bin", "complex64")]
-    [InlineData("float32.bin", "cf32_le")]
-    public void Raw_numbers_are_read_as_their_stated_type(string name, string type) =>
-        Assert.Equal(Outcomes, ReadOutcomes(new(PathOf(name), RecordingRole.Bob, RawType: RawType.Find(type))));
+    [InlineData("float32")]
+    [InlineData("complex64")]
+    [InlineData("cf32_le")]
+    public void Raw_numbers_are_read_as_their_stated_type(string type) =>
+        Assert.Equal(Outcomes, ReadOutcomes(new(PathOf("float32.bin"), RecordingRole.Bob, RawType: RawType.Find(type))));
 
     [Fact]
     public void Raw_symbols_take_one_number_a_round()

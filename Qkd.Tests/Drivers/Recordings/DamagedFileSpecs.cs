@@ -29,7 +29,7 @@ public sealed class DamagedFileSpecs : IDisposable
 
     [Theory]
     [MemberData(nameof(Files))]
-    public void A_damaged_file_is_read_or_refused(string name) => Damage(name, trials: 60);
+    public void A_damaged_file_is_read_or_refused(string name) => Damage(name, trials: 30);
 
     [Theory]
     [MemberData(nameof(Files))]

@@ -1,4 +1,6 @@
+using System.Diagnostics;
 using System.Numerics;
+using System.Security.Cryptography;
 using Qkd.Drivers;
 using Qkd.Drivers.Recordings;
 using Qkd.Solver.Model;
@@ -87,6 +89,17 @@ public sealed class ReplayDeviceSpecs : IDisposable
     public void Bobs_fingerprints_do_not_depend_on_the_quadrants_that_make_the_key() =>
         Assert.Equal(Fingerprints(Link.Outcomes), Fingerprints(Link.Outcomes.Select(y => new Complex(Math.Abs(y.Real), Math.Abs(y.Imaginary)))));
 
+    // Computed in Python. If they change, stores no longer recognise what they have replayed.
+    [Fact]
+    public void Fingerprints_stay_as_stores_hold_them()
+    {
+        var anchors = new Anchors(windowRounds: 128);
+
+        anchors.Append([.. Enumerable.Range(0, 625).SelectMany(k => SHA256.HashData(BitConverter.GetBytes(k))).Select(value => (byte)(value & 1))]);
+
+        Assert.Equal([4233565143406751773, 7134649592036846887], anchors.Within(0, anchors.Rounds));
+    }
+
     [Theory]
     [InlineData(1)]
     [InlineData(127)]
@@ -104,7 +117,8 @@ public sealed class ReplayDeviceSpecs : IDisposable
     {
         using RecordedReceiver receiver = Receiver(Link.Outcomes, Stated(Units.Amplitude), new());
         Assert.SkipWhen(OperatingSystem.IsWindows(), "Windows does not let an open recording change");
-        System.Diagnostics.Process.Start("cp", [RecordedLink.Save(folder["short"], Link.Outcomes[..First]), folder["b"]]).WaitForExit();
+        using var overwrite = Process.Start("cp", [RecordedLink.Save(folder["short"], Link.Outcomes[..First]), folder["b"]]);
+        overwrite.WaitForExit();
         receiver.Begin(Request, CancellationToken.None);
 
         Assert.Contains("has changed", Assert.Throws<DeviceException>(() => receiver.Measure(new byte[Session], CancellationToken.None)).Message);

@@ -86,6 +86,7 @@ public sealed class TextFormatSpecs : IDisposable
     [InlineData("magnitude,phase\n", "{1},{2}\n", "--bob-columns")]
     [InlineData("", "{1}\n", "one real column")]
     [InlineData("re,im\n", "-0,5,1,25\n", "semicolons")]
+    [InlineData("re,im\n", "{1:0.0;(0.0)},{2}\n", "line 2, column 1 holds '(6.")]
     [InlineData("re,im\n", "", "no row of numbers")]
     [InlineData("1,2\n1,\"2\n", "{1},{2}\n", "line 2")]
     public void An_ambiguous_table_is_refused_with_what_settles_it(string head, string row, string cause) => Assert.Contains(cause, Refusal(head + Rows(row)));

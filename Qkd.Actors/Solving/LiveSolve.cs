@@ -33,7 +33,7 @@ internal sealed class LiveSolve(PartyResources party, Session session)
         {
             var problem = new TradeoffProblem(session.Plan.Settings, session.Trusted, channel, session.Plan.Alpha);
             TradeoffEntry? nearest = CommitmentStage.Rank(party, session, channel, 1) is [var id] ? party.Tradeoffs.Find(id) : null;
-            if (nearest is null || !SolveJob.Answers(nearest, problem))
+            if (nearest?.Problem() != problem)
             {
                 party.Tradeoffs.Add(OnNode(problem, solvers) ?? Here(problem, nearest), live: true);
             }

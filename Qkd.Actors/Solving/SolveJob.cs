@@ -19,16 +19,13 @@ internal sealed class SolveJob(TradeoffProblem problem, string? traceParent, Can
     /// <summary>Solver nodes hold no secret: any member of the cluster may offer to solve.</summary>
     public static LinkKey Key { get; } = new("solving", [], "protocol");
 
-    public static bool Answers(TradeoffEntry entry, TradeoffProblem problem) =>
-        new TradeoffProblem(entry.Settings, entry.Detector, entry.Design, entry.Alpha) == problem;
-
     public static async Task<TradeoffEntry> Submit(IActorRef desk, TradeoffProblem problem, string? traceParent, CancellationToken cancellation)
     {
         var job = new SolveJob(problem, traceParent, cancellation);
         desk.Tell(job, ActorRefs.NoSender);
         Solved solved = await job.answer.Task.WaitAsync(cancellation).ConfigureAwait(false);
         string? fault = solved.Entry is null ? solved.Failure ?? "no entry"
-            : CertificateChecker.FindFault(solved.Entry) ?? (Answers(solved.Entry, problem) ? null : "its entry is for another problem");
+            : CertificateChecker.FindFault(solved.Entry) ?? (solved.Entry.Problem() == problem ? null : "its entry is for another problem");
         return fault is null ? solved.Entry! : throw new SolverException($"solver {job.solver} failed: {fault}");
     }
 

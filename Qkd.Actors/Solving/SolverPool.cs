@@ -61,8 +61,7 @@ internal sealed class SolverPool(int threads, NodeStatus status, ILogger log) : 
 
     private sealed class Worker : UntypedActor
     {
-        // Consecutive problems lie close together, so each starts from the last solution.
-        private TradeoffEntry? last;
+        private readonly WarmSolver solver = new();
 
         protected override void OnReceive(object message)
         {
@@ -72,7 +71,7 @@ internal sealed class SolverPool(int threads, NodeStatus status, ILogger log) : 
                 CrashPoints.Reach(CrashPoints.Solving);
                 try
                 {
-                    link.Send(new Solved(solve.Job, last = TradeoffSolver.Solve(solve.Problem, last), null));
+                    link.Send(new Solved(solve.Job, solver.Solve(solve.Problem), null));
                 }
                 catch (Exception error)
                 {

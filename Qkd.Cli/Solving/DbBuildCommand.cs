@@ -1,5 +1,8 @@
 using System.CommandLine;
+using Qkd.Actors;
+using Qkd.Actors.Solving;
 using Qkd.Cli.Monitoring;
+using Qkd.Cli.Nodes;
 using Qkd.Cli.Settings;
 using Qkd.Solver.Tradeoff;
 using Qkd.Storage;
@@ -12,18 +15,38 @@ internal static class DbBuildCommand
 {
     private const double SecondsBetweenLines = 2;
 
+    /// <summary>More than any farm has threads, so that a node that joins finds work at once.</summary>
+    private const int PointsOnOffer = 1024;
+
     private static readonly Setting<long> Threads = Setting.Count("threads", "T", "Local cores to solve on [default: all]", 1, 1024);
+    private static readonly Setting<string> Config = Setting.Text(
+        "config", "FILE", "Solve on the solver nodes of this node's cluster, and store in its data folder unless --data is given");
 
     public static Command Create() => Commands.Create(
         "build",
         "Solve and store a grid of entries; run it again to resume. Each number may be FROM:TO:STEP. With none given, the grid covers the paper's table.",
-        [CommonSettings.Data, .. Grid.Settings, Threads, CommonSettings.Json],
-        (values, cancellation) => Build(values, BuildWorkers.Local((int)(values.Find(Threads) ?? Environment.ProcessorCount)), cancellation));
+        [CommonSettings.Data, .. Grid.Settings, Threads, Config, CommonSettings.Json],
+        Run);
 
-    /// <summary>Builds the grid of the settings with any workers. The exit code is 1 if a point failed.</summary>
-    public static async Task<int> Build(SettingValues values, BuildWorkers workers, CancellationToken cancellation)
+    private static async Task<int> Run(SettingValues values, CancellationToken cancellation)
     {
         IReadOnlyList<TradeoffProblem> grid = Grid.Read(values, cancellation);
+        if (!values.Has(Config))
+        {
+            return await Build(values, grid, BuildWorkers.Local((int)(values.Find(Threads) ?? Environment.ProcessorCount)), cancellation);
+        }
+
+        InputException.ThrowUnless(!values.Has(Threads), "--threads cannot be combined with --config: each solver node has its own threads setting");
+        var node = NodeConfig.Load(values.GetPath(Config));
+        values = values.Has(CommonSettings.Data) ? values : values.With(CommonSettings.Data, node.Values.DataFolder().Root);
+        using var telemetry = Telemetry.Start(values, Roles.Builder, Roles.Builder);
+        await using var farm = new SolverFarm(node.ReadClusterOptions(), telemetry.Loggers);
+        return await Build(values, grid, new BuildWorkers(farm.Solve, PointsOnOffer), cancellation);
+    }
+
+    /// <summary>The exit code is 1 if a point failed.</summary>
+    private static async Task<int> Build(SettingValues values, IReadOnlyList<TradeoffProblem> grid, BuildWorkers workers, CancellationToken cancellation)
+    {
         string path = values.DataFolder().Tradeoffs;
         using var database = new TradeoffDatabase(path);
         double nextLine = SecondsBetweenLines;

@@ -37,15 +37,6 @@ internal sealed class TappedLink : IAsyncDisposable
 
     public PartyResources Bob { get; }
 
-    public static async Task Until(Func<bool> holds)
-    {
-        using var limit = new CancellationTokenSource(TimeSpan.FromMinutes(2));
-        while (!holds())
-        {
-            await Task.Delay(20, limit.Token);
-        }
-    }
-
     public Tap StartParties(Func<IWireMessage, IWireMessage>? filter = null)
     {
         Roles.StartParty(system, Alice, alice);

@@ -41,7 +41,7 @@ public class AuthenticationStageSpecs
 
         var (alice, bob) = await link.Next();
         Assert.Equal(SessionOutcome.Aborted, bob.Outcome);
-        await TappedLink.Until(() => link.Bob.Keys.Prepared.Count == 0 && link.Bob.History.Find(bob.Id)!.Outcome == alice.Outcome);
+        await Eventually.Holds("Bob learns the key's fate", () => link.Bob.Keys.Prepared.Count == 0 && link.Bob.History.Find(bob.Id)!.Outcome == alice.Outcome);
 
         Assert.Equal(aliceHasCommitted, link.Alice.Keys.AvailableBits > 0);
         Assert.Equal(link.Alice.Keys.AvailableBits, link.Bob.Keys.AvailableBits);

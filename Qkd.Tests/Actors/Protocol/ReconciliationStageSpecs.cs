@@ -84,7 +84,7 @@ public class ReconciliationStageSpecs
         await using var link = new TappedLink("sessions=3");
         Tap tap = link.StartParties();
 
-        await TappedLink.Until(() => link.Alice.Status.Problems.Values.Any(problem => problem.Contains("No decoder")) && tap.Seen.OfType<FramesPlanned>().Count() == 2);
+        await Eventually.Holds("two sessions wait for a decoder", () => link.Alice.Status.Problems.Values.Any(problem => problem.Contains("No decoder")) && tap.Seen.OfType<FramesPlanned>().Count() == 2);
         Assert.Equal(2, tap.Seen.OfType<Opening>().Count());
         link.StartDecoder();
 

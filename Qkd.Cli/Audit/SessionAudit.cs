@@ -107,7 +107,8 @@ internal sealed class SessionAudit(SessionReport report, TradeoffEntry entry, Ca
         var length = KeyLength.Of(entry, report.Counts, KeyLength.Log2Penalty(decision.Candidates, decision.EpsilonPa, decision.UnionBound));
         recomputed = length.After(leak.LeakedBits);
         const double Rounding = 1e-3;
-        return Unless(report.KeyBits == (ClaimsKey ? recomputed : 0), $"{report.KeyBits} bits are claimed, but the record gives {(ClaimsKey ? recomputed : 0)}")
+        return Unless(ClaimsKey || report.KeyBits == 0, $"{report.KeyBits} bits are claimed, but the outcome is not key")
+            ?? Unless(!ClaimsKey || report.KeyBits == recomputed, $"{report.KeyBits} bits are claimed, but the record gives {recomputed}")
             ?? Unless(!ClaimsKey || report.KeyBits <= leak.RawBits - leak.FailedFrameBits, "the key is longer than the confirmed frames")
             ?? Unless(Math.Abs(length.EntropyBits - decision.EntropyBits) < Rounding && Math.Abs(length.FiniteSizeBits - decision.FiniteSizeBits) < Rounding,
                 "the stated entropy or finite-size term is not the recomputed one");

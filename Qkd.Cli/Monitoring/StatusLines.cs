@@ -34,7 +34,7 @@ internal static class StatusLines
         yield return ("Running for", $"{Ago(live.Started)}, {Words.Count(live.Restarts, "restart")}");
         foreach (var running in live.Running)
         {
-            yield return ("Now", $"session {running.Session}: {running.Stage}, {running.Progress:P0}");
+            yield return ("Now", $"session {running.Session}: {running.Stage}{(running.Progress > 0 ? $", {running.Progress:P0}" : "")}");
         }
 
         if (live.Members is not [])

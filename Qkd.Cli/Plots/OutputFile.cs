@@ -9,6 +9,13 @@ internal static class OutputFile
     public static void Write(string path, IEnumerable<string> lines)
     {
         InputException.ThrowUnless(!Directory.Exists(path), $"{path} is a folder: name a file");
+        if (File.Exists(path) && (File.ResolveLinkTarget(path, returnFinalTarget: true) ?? new FileInfo(path)) is not FileInfo { Exists: true, Length: > 0 })
+        {
+            // An empty file, a pipe or a device: there is nothing to lose, and it must stay what it is.
+            File.WriteAllLines(path, lines);
+            return;
+        }
+
         Directory.CreateDirectory(Path.GetDirectoryName(Path.GetFullPath(path))!);
         string partial = $"{path}.{Environment.ProcessId}.partial";
         try
@@ -26,12 +33,6 @@ internal static class OutputFile
 
     private static byte[] Start(string path)
     {
-        // The length is asked first, since opening a pipe or a device could block.
-        if (new FileInfo(path).Length == 0)
-        {
-            return [];
-        }
-
         using var reader = new BinaryReader(File.OpenRead(path));
         return reader.ReadBytes(Signature);
     }

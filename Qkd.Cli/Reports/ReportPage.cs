@@ -53,7 +53,7 @@ internal static class ReportPage
     private static string Latest(SessionReport report) => Card($"Session {report.Session}, the latest", Pictures(
         SessionPlots.Bits("Where the bits went", report),
         SessionPlots.Seconds("Where the seconds went", report),
-        SessionPlots.Counts("Counts against an honest fibre's", report)));
+        SessionPlots.Counts("Counts against expectation", report)));
 
     private static string Causes(IReadOnlyList<FailureCause> causes) => Table(
         causes,

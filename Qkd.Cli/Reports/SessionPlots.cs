@@ -66,7 +66,7 @@ internal static class SessionPlots
             return null;
         }
 
-        Plot plot = Charts.Create(title, "Index in counts", "Standard deviations");
+        Plot plot = Charts.Create(title, "Symbol of the alphabet", "Standard deviations");
         plot.Add.ScatterPoints(cells.Select((cell, index) => new Coordinates(index, cell.Deviation)).ToArray(), Charts.Colour(0)).MarkerSize = 4;
         double reach = Math.Max(4, 1.1 * cells.Max(cell => Math.Abs(cell.Deviation)));
         plot.Axes.SetLimits(-1, cells.Length, -reach, reach);

@@ -45,6 +45,7 @@ public class ReportSpecs
         using var folder = new TempFolder();
         string heading = new('h', 60);
         File.WriteAllText(folder["notes.csv"], "precious");
+        File.WriteAllText(folder["ours.csv"], "");
 
         OutputFile.Write(folder["ours.csv"], [heading, "1"]);
         OutputFile.Write(folder["ours.csv"], [heading, "2"]);

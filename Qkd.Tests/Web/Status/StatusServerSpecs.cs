@@ -111,6 +111,9 @@ public class StatusServerSpecs
         Assert.Contains("healthy", await Ask(friend));
         await Assert.ThrowsAsync<HttpRequestException>(() => Ask(stranger));
         await Assert.ThrowsAsync<HttpRequestException>(() => Ask(null));
+        CommandResult status = await QkdCommand.Run("status", "--url", $"{url}", "--node-ca", node.Folder["ours.pem"],
+            "--certificate", node.Folder["friend.pem"], "--certificate-key", node.Folder["friend.key"]);
+        Assert.StartsWith("HEALTHY", status.Output);
 
         CertificateAuthority Authority(string name) => CertificateAuthority.Create(name, node.Folder[$"{name}.pem"], node.Folder[$"{name}.key"]);
 

@@ -7,7 +7,7 @@ const symbols = ['00', '01', '10', '11'], paperRegions = 6, rim = 98, outermostR
 /** Regions in the order of the counts: ring by ring, counter-clockwise, and last everything beyond. */
 function regionsOf(rings) {
   const regions = [...rings, { outerRadius: Infinity, sectors: 1 }].flatMap((ring, i) => Array.from({ length: ring.sectors }, (_, sector) => (
-    { inner: rings[i - 1]?.outerRadius ?? 0, outer: ring.outerRadius, from: sector / ring.sectors, to: (sector + 1) / ring.sectors })));
+    { ring: i, inner: rings[i - 1]?.outerRadius ?? 0, outer: ring.outerRadius, from: sector / ring.sectors, to: (sector + 1) / ring.sectors })));
   return regions.map((region, index) => ({ ...region, index, name: `${regions.length === paperRegions ? `${'ABCDEF'[index]}: ` : ''}${describe(region)}` }));
 }
 
@@ -22,8 +22,9 @@ function colour(deviation) {
   return `color-mix(in srgb, ${deviation > 0 ? '#e8712f' : '#3d8be0'} ${Math.round(85 * strength)}%, var(--card))`;
 }
 
-function outline({ inner, outer, from, to }, scale) {
-  const near = inner * scale, far = Math.min(rim, outer * scale);
+/** All rings are drawn equally wide: to scale, the paper's quadrants would be specks. */
+function outline({ ring, from, to }, ringWidth) {
+  const near = ring * ringWidth, far = Math.min(rim, near + ringWidth);
   const at = (radius, turns) => `${radius * Math.cos(2 * Math.PI * turns)} ${-radius * Math.sin(2 * Math.PI * turns)}`;
   const circle = radius => `M${radius} 0A${radius} ${radius} 0 0 0 ${-radius} 0A${radius} ${radius} 0 0 0 ${radius} 0Z`;
   return to - from === 1
@@ -35,7 +36,7 @@ const expectation = cell => `${cell.expected < 100 ? short(cell.expected, 2) : w
 const swatch = (deviation, text) => html('span', { class: 'swatch', style: { background: colour(deviation) } }, text);
 
 function maps(regions, cells, testCell) {
-  const scale = outermostRing / regions.at(-1).inner, largest = Math.max(...cells.map(cell => Math.abs(cell.deviation)));
+  const ringWidth = outermostRing / regions.at(-1).ring, largest = Math.max(...cells.map(cell => Math.abs(cell.deviation)));
   return [
     html('p', { class: 'muted' },
       `Bob's outcomes beside an honest fibre with the estimated loss, noise and phase. The largest of ${cells.length} deviations is ${fixed(largest, 1, ' σ')}. `,
@@ -43,7 +44,7 @@ function maps(regions, cells, testCell) {
     html('div', { class: 'maps' }, symbols.map((symbol, x) => html('figure', {},
       svg('svg', { viewBox: '-100 -100 200 200', role: 'img', 'aria-label': `Regions for symbol ${symbol}` }, regions.map(region => {
         const cell = testCell(x, region);
-        return svg('path', { d: outline(region, scale), style: { fill: colour(cell.deviation) } },
+        return svg('path', { d: outline(region, ringWidth), style: { fill: colour(cell.deviation) } },
           svg('title', {}, `${region.name}: ${whole(cell.count)}, expected ${expectation(cell)}`));
       })),
       html('figcaption', {}, `Alice sent ${symbol}`)))),
@@ -54,7 +55,7 @@ function countTable(regions, cells, testCell) {
   const entry = cell => [swatch(cell.deviation, whole(cell.count)), html('small', {}, expectation(cell))];
   return [
     table([
-      ['Region (count, then expectation)', '', region => region.name],
+      ['Region', '', region => region.name],
       ...symbols.map((symbol, x) => [`Alice sent ${symbol}`, 'number', region => entry(testCell(x, region))]),
     ], regions),
     cells.slice(symbols.length * regions.length).map((cell, i) =>

@@ -56,8 +56,9 @@ function bitBars({ reconciliation: { rawBits }, keyBits }, budget) {
 }
 
 function secondBars({ total, ...stages }) {
+  const waiting = Math.max(0, Object.values(stages).reduce((left, seconds) => left - seconds, total));
   return bars([
-    { name: 'Total', from: 0, to: total ?? 0, text: duration(total) },
-    ...Object.entries(stages).map(([stage, seconds]) => ({ name: sentence(stage), from: 0, to: seconds, text: duration(seconds), tone: 'spent' })),
+    { name: 'Total', from: 0, to: total, text: duration(total) },
+    ...Object.entries({ ...stages, 'between stages': waiting }).map(([stage, seconds]) => ({ name: sentence(stage), from: 0, to: seconds, text: duration(seconds), tone: 'spent' })),
   ]);
 }

@@ -43,16 +43,16 @@ function tiles({ sessions, keys, time }) {
 }
 
 function running({ live, time }) {
-  const queues = Object.entries(live.queues).filter(([, jobs]) => jobs > 0).map(([queue, jobs]) => `${whole(jobs)} ${queue}`);
+  const queues = Object.entries(live.queues).filter(([queue, jobs]) => queue !== 'sessions' && jobs > 0).map(([queue, jobs]) => `${whole(jobs)} ${queue}`);
   return [
     live.running.length === 0 && note('No session is under way.'),
     live.running.map(session => [
       html('div', { class: 'title' },
         html('span', {}, `Session ${session.session}: `, html('b', {}, session.stage)),
-        html('span', { class: 'muted' }, `${fixed(100 * session.progress, 0, ' %')} · running ${since(session.started, time)}`)),
+        html('span', { class: 'muted' }, session.progress > 0 && `${fixed(100 * session.progress, 0, ' %')} · `, `began ${since(session.started, time)} ago`)),
       meter(session.progress),
     ]),
-    queues.length > 0 && note(`Waiting: ${queues.join(', ')}`),
+    queues.length > 0 && note(`Waiting for a worker: ${queues.join(', ')}`),
   ];
 }
 

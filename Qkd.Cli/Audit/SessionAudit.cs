@@ -80,7 +80,9 @@ internal sealed class SessionAudit(SessionReport report, TradeoffEntry entry, Ca
             ?? Unless(sum == report.Rounds && sum > 0, $"the counts add up to {sum}, but the session has {report.Rounds} rounds");
     }
 
-    private string? Statistics() => ClaimsKey ? Plausibility.FindFault(Estimate, report.Counts, settings) : null;
+    private string? Statistics() => !ClaimsKey ? null
+        : Plausibility.FindFault(Estimate, report.Counts, settings)
+        ?? PhotonCutoff.FindFault(settings, entry.Alpha, new Channel(Estimate.Transmittance, Estimate.ExcessNoise), (double)report.KeyBits / report.Rounds);
 
     private string? Leaks()
     {

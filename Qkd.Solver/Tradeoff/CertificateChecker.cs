@@ -141,7 +141,8 @@ internal static class CertificateChecker
         return [.. gradient.Select((direct, s) => direct + embeddings[s].TransposeThisAndMultiply(throughTau * embeddings[s]))];
     }
 
-    private static double LargestEigenvalue(Matrix<double> matrix) => matrix.Enumerate().All(double.IsFinite)
+    /// <summary>NaN for entries that could overflow on the way.</summary>
+    private static double LargestEigenvalue(Matrix<double> matrix) => matrix.Enumerate().All(value => Math.Abs(value) < 1e30)
         ? ((matrix + matrix.Transpose()) / 2).Evd(Symmetricity.Symmetric).EigenValues.Max(value => value.Real)
         : double.NaN;
 

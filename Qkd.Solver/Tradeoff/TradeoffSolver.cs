@@ -12,7 +12,7 @@ internal static class TradeoffSolver
         problem.Validate();
         var model = new ReducedModel(problem.Settings, problem.Detector);
         double[] q = model.Orbits.Sum(HonestStatistics.Frequencies(problem.Settings, problem.Detector, problem.Design));
-        State? start = neighbour?.Settings.Cutoff == problem.Settings.Cutoff ? State.Unpack(model, neighbour.Certificate.State) : null;
+        State? start = neighbour?.Certificate.State.Length == Certificate.StateLength(model.Size) ? State.Unpack(model, neighbour.Certificate.State) : null;
         Minimum minimum = new BarrierMethod(new Divergence(q), problem.Alpha, cancellation).Minimise(model, start)
             ?? throw new SolverException("the solver did not converge");
 

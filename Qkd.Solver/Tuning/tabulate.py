@@ -10,7 +10,7 @@ import subprocess
 import sys
 
 ROUNDS = ["1e5", "3e5", "1e6", "3e6", "1e7", "3e7", "1e8", "3e8", "1e9"]
-DISTANCES_KM = [*range(0, 50, 5), *range(50, 201, 10)]
+DISTANCES_KM = range(0, 201, 5)
 EFFICIENCY = "0.96"
 
 

@@ -82,33 +82,15 @@ internal sealed class TradeoffDatabase(string path) : IDisposable
 
     /// <summary>The ids of the entries valid for a session, best first by Σ counts·(κ + f) − K·log2Penalty.</summary>
     /// <param name="counts">Expected or observed, over the public alphabet.</param>
+    /// <remarks>The first is intact and passes <see cref="TradeoffEntry.IsValidFor"/>; the others meet its inequalities.</remarks>
     public IReadOnlyList<string> Rank(ProtocolSettings settings, Detector trusted, double[] counts, double log2Penalty, int most)
     {
-        double[] byOrbit = new Orbits(settings).Sum(counts);
-        double rounds = counts.Sum();
-        var ranked = new PriorityQueue<string, double>();
-        lock (turn)
-        {
-            foreach (Score score in Scores(settings).Values)
-            {
-                if (TradeoffEntry.Covers(score.Gamma, score.EtaD, score.NuEl, settings, trusted)
-                    && score.Bits(byOrbit, rounds, log2Penalty) is var bits && double.IsFinite(bits))
-                {
-                    if (ranked.Count < most)
-                    {
-                        ranked.Enqueue(score.Id, bits);
-                    }
-                    else
-                    {
-                        ranked.EnqueueDequeue(score.Id, bits);
-                    }
-                }
-            }
-        }
-
-        string[] ids = [.. ranked.UnorderedItems.Select(item => item.Element)];
-        Array.Sort([.. ranked.UnorderedItems.Select(item => -item.Priority)], ids);
-        return ids;
+        // Otherwise one damaged or unusable entry that promises much would be chosen, and refused, in every session.
+        bool Unusable(string id) => Find(id)?.IsValidFor(settings, trusted) != true;
+        string[] ids = Top(settings, trusted, counts, log2Penalty, most);
+        return ids is [string first, ..] && Unusable(first)
+            ? [.. Top(settings, trusted, counts, log2Penalty, int.MaxValue).SkipWhile(Unusable).Take(most)]
+            : ids;
     }
 
     /// <summary>
@@ -141,6 +123,35 @@ internal sealed class TradeoffDatabase(string path) : IDisposable
     }
 
     public void Dispose() => database.Dispose();
+
+    private string[] Top(ProtocolSettings settings, Detector trusted, double[] counts, double log2Penalty, int most)
+    {
+        double[] byOrbit = new Orbits(settings).Sum(counts);
+        double rounds = counts.Sum();
+        var ranked = new PriorityQueue<string, double>();
+        lock (turn)
+        {
+            foreach (Score score in Scores(settings).Values)
+            {
+                if (TradeoffEntry.Covers(score.Gamma, score.EtaD, score.NuEl, settings, trusted)
+                    && score.Bits(byOrbit, rounds, log2Penalty) is var bits && double.IsFinite(bits))
+                {
+                    if (ranked.Count < most)
+                    {
+                        ranked.Enqueue(score.Id, bits);
+                    }
+                    else
+                    {
+                        ranked.EnqueueDequeue(score.Id, bits);
+                    }
+                }
+            }
+        }
+
+        string[] ids = [.. ranked.UnorderedItems.Select(item => item.Element)];
+        Array.Sort([.. ranked.UnorderedItems.Select(item => -item.Priority)], ids);
+        return ids;
+    }
 
     /// <summary>All entries with the settings' shape. Built ones are read once, since they stay; live ones every time.</summary>
     private Dictionary<string, Score> Scores(ProtocolSettings settings)

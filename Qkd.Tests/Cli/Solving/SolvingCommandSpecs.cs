@@ -1,0 +1,107 @@
+using System.Text.Json.Nodes;
+using Qkd.Cli.Settings;
+using Qkd.Cli.Solving;
+using Qkd.Solver.Tradeoff;
+using Qkd.Storage;
+using Qkd.Storage.Tradeoffs;
+
+namespace Qkd.Tests.Cli.Solving;
+
+public class SolvingCommandSpecs
+{
+    [Fact]
+    public async Task Solve_gives_the_papers_row_as_json()
+    {
+        JsonNode result = Assert.Single((await QkdCommand.Run("solve", "--profile", "paper", "--distance", "5", "--rounds", "1e7", "--json")).Json());
+
+        Assert.Equal(1.3633865, (double)result["entropyPerRound"]!, 1e-6);
+        Assert.Equal(0.051295, (double)result["keyFraction"]!, 1e-6);
+        Assert.Equal(1 + Math.Pow(10, -3.7), (double)result["alpha"]!);
+        Assert.Equal(25, result["f"]!.AsArray().Count);
+        Assert.InRange((double)result["kappa"]!, -1e-6, 0);
+        Assert.True((double)result["seconds"]! > 0);
+    }
+
+    [Fact]
+    [Trait("Category", "Slow")]
+    public async Task Solve_says_what_would_give_key_and_distrusts_a_low_cutoff()
+    {
+        Assert.Contains("a fibre of", (await QkdCommand.Run("solve", "--distance", "150")).Output);
+        JsonNode inflated = Assert.Single((await QkdCommand.Run("solve", "--cutoff", "4", "--json")).Json());
+        Assert.Equal(0, (long)inflated["keyBits"]!);
+        Assert.Contains("raise the cutoff", (string?)inflated["advice"]);
+    }
+
+    [Fact]
+    [Trait("Category", "Slow")]
+    public async Task A_session_whose_light_exceeds_the_cutoff_gives_no_key()
+    {
+        using var folder = new TempFolder();
+        JsonNode report = Assert.Single((await QkdCommand.Run("run", "--rounds", "1e6", "--cutoff", "4", "--seed", "1", "--data", folder.Path, "--json")).Json());
+        Assert.Equal("no-key", (string?)report["outcome"]);
+        Assert.Contains("raise the cutoff", (string?)report["reason"]);
+    }
+
+    [Fact]
+    [Trait("Category", "Slow")]
+    public async Task A_database_is_built_resumed_exported_imported_and_verified()
+    {
+        using var folder = new TempFolder();
+        string[] build = ["db", "build", "--data", folder["a"], "--profile", "paper", "--json", "--nu-el"];
+        Assert.Equal(2, (int)(await QkdCommand.Run([.. build, "0.07:0.075:0.005"])).Json()[0]["solved"]!);
+        Assert.Equal(1, (int)(await QkdCommand.Run([.. build, "0.07:0.08:0.005"])).Json()[0]["solved"]!);
+        Assert.Equal(0, (await QkdCommand.Run("db", "export", "--data", folder["a"], "--out", folder["e.jsonl"])).ExitCode);
+        (await QkdCommand.Run("db", "export", "--data", folder["a"], "--out", folder["e.jsonl"])).AssertRefused("exists already");
+
+        File.WriteAllText(folder["forged.jsonl"], File.ReadAllText(folder["e.jsonl"]).Replace("\"nuEl\":0.08,", "\"nuEl\":0.079,"));
+        (await QkdCommand.Run("db", "import", folder["forged.jsonl"], "--data", folder["b"])).AssertRefused("proves only");
+        Assert.False(Directory.Exists(folder["b"]));
+        Assert.Equal(3, (int)(await QkdCommand.Run("db", "import", folder["e.jsonl"], "--data", folder["b"], "--json")).Json()[0]["added"]!);
+        JsonNode[] listed = (await QkdCommand.Run("db", "list", "--data", folder["b"], "--json")).Json();
+        Assert.Equal([0.07, 0.075, 0.08], listed.Select(entry => (double)entry["nuEl"]!).Order());
+
+        using (var file = new Database(new DataFolder(folder["b"]).Tradeoffs, "", TradeoffRows.Schema))
+        {
+            file.Execute("UPDATE entries SET multipliers = zeroblob(32) WHERE id = ?1", (string?)listed[1]["id"]);
+        }
+
+        CommandResult verified = await QkdCommand.Run("db", "verify", "--data", folder["b"], "--remove");
+        Assert.Equal(1, verified.ExitCode);
+        Assert.Contains((string)listed[1]["id"]!, verified.Error);
+        Assert.Equal(2, (int)(await QkdCommand.Run("db", "verify", "--data", folder["b"], "--json")).Json()[0]["entries"]!);
+    }
+
+    [Fact]
+    public void The_default_grid_has_the_papers_steps()
+    {
+        IReadOnlyList<TradeoffProblem> grid = Read();
+        Assert.Equal(53 * 4 * 31, grid.Count);
+        Assert.Equal([0, 0.005, 0.01, 0.015], grid.Select(point => point.Design.ExcessNoise).Distinct());
+        Assert.Equal([0.07, 0.0705, 0.071], grid.Take(3).Select(point => point.Detector.NuEl));
+    }
+
+    [Fact]
+    public void Ranges_multiply_and_other_settings_are_those_of_solve()
+    {
+        IReadOnlyList<TradeoffProblem> grid = Read("gamma=0.7:0.9:0.1", "rounds=1e6:2e6:1e6", "xi=0:0.011:0.005");
+        Assert.Equal(3 * 2 * 3, grid.Distinct().Count());
+        Assert.Equal([0.7, 0.8, 0.9], grid.Select(point => point.Settings.Gamma).Distinct());
+        Assert.All(grid, point => Assert.True(point is { Settings.Discards: true, Detector.NuEl: 0.0775 }));
+    }
+
+    [Theory]
+    [InlineData("FROM:TO:STEP", "xi=0.01:0:0.005")]
+    [InlineData("FROM:TO:STEP", "xi=0:1:0")]
+    [InlineData("FROM:TO:STEP", "xi=0:1")]
+    [InlineData("from 0.01 to 1", "eta-d=0.5:1.5:0.5")]
+    [InlineData("steps", "xi=0:1:1e-20")]
+    [InlineData("at most 200000", "xi=0:1:0.001", "nu-el=0:1:0.001")]
+    [InlineData("smaller than delta", "delta=1", "delta-s=0.5:1.5:0.5")]
+    [InlineData("belong to profile paper", "profile=fine", "delta=3")]
+    [InlineData("larger than the radius inside", "radii=1,0.5")]
+    public void A_bad_grid_is_refused_with_its_cause(string cause, params string[] options) =>
+        Assert.Contains(cause, Assert.Throws<InputException>(() => Read(options)).Message);
+
+    private static IReadOnlyList<TradeoffProblem> Read(params string[] options) =>
+        Grid.Read(new SettingValues(options.Select(option => option.Split('=')).ToDictionary(pair => pair[0], pair => pair[1])), default);
+}

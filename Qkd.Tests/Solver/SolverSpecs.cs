@@ -1,0 +1,118 @@
+using MathNet.Numerics.Distributions;
+using Qkd.Solver.Model;
+using Qkd.Solver.Tradeoff;
+using Qkd.Solver.Tuning;
+
+namespace Qkd.Tests.Solver;
+
+public class SolverSpecs
+{
+    [Theory]
+    [InlineData(0, 1e9, 0, 1, 0)]
+    [InlineData(5, 1e3, 0.005, 0.55, 0.0775)]
+    [InlineData(100, 1e9, 0.005, 0.55, 0.0775)]
+    [InlineData(300, 1e6, 0, 0.01, 5)]
+    [InlineData(5, 1e7, 2, 1, 0)]
+    public void Extreme_links_are_solved_in_both_profiles(double km, double rounds, double xi, double etaD, double nuEl)
+    {
+        var link = new LinkModel(Channel.AtDistance(km, xi), new Detector(etaD, nuEl), (long)rounds);
+        Assert.All([Links.Solve(Profile.Paper, link), Links.Solve(Profile.Fine, link)], AssertTight);
+    }
+
+    [Fact]
+    public void A_spread_of_settings_is_solved() => SolveSpread(seed: 1, count: 16, largestCutoff: 8);
+
+    [Fact]
+    [Trait("Category", "Slow")]
+    public void A_wide_spread_of_settings_and_cutoffs_is_solved() => SolveSpread(seed: 2, count: 50, largestCutoff: 20);
+
+    [Fact]
+    public void A_cutoff_of_twenty_leaves_the_entropy_as_it_is()
+    {
+        LinkModel link = Links.At(5, 1e7);
+        TradeoffEntry entry = Links.Solve(Profiles.Choose(new SettingsChoice(Profile.Fine, Cutoff: 20), link), link);
+        AssertTight(entry);
+        Assert.Equal(ExpectedKey.EntropyPerRound(Links.Solve(Profile.Fine, link), link), ExpectedKey.EntropyPerRound(entry, link), 1e-6);
+    }
+
+    [Fact]
+    public void A_cutoff_that_inflates_the_key_is_recognised()
+    {
+        LinkModel link = Links.At(5, 1e7);
+        OperatingPoint usual = Profiles.Choose(new SettingsChoice(Profile.Fine), link), low = usual with { Settings = usual.Settings with { Cutoff = 5 } };
+        double honest = Links.Key(usual, link), inflated = Links.Key(low, link);
+
+        Assert.InRange(inflated - honest, 0.01 * honest, PhotonCutoff.Doubt(low.Settings, low.Alpha, link.Channel));
+        Assert.Contains("cutoff of 5", PhotonCutoff.FindFault(low.Settings, low.Alpha, link.Channel, inflated));
+        Assert.Null(PhotonCutoff.FindFault(usual.Settings, usual.Alpha, link.Channel, honest));
+    }
+
+    [Fact]
+    public void The_weight_above_the_cutoff_is_Poissons_without_noise_and_geometric_without_signal()
+    {
+        var settings = new ProtocolSettings(2, 0.5, Partition.Paper(1, 2), Cutoff: 5);
+        Assert.Equal(1 - Poisson.CDF(2, 5), PhotonCutoff.WeightAbove(settings, new Channel(0.5, 0)), 1e-12);
+        Assert.Equal(Math.Pow(0.5, 6), PhotonCutoff.WeightAbove(settings with { Gamma = 1e-9 }, new Channel(0.5, 4)), 1e-12);
+    }
+
+    [Fact]
+    public void The_neighbour_changes_nothing_but_the_time()
+    {
+        LinkModel link = Links.At(10, 1e7);
+        TradeoffEntry cold = Links.Solve(Profile.Paper, link), far = Links.Solve(Profile.Fine, Links.At(5, 1e7));
+        TradeoffEntry ruined = far with { Certificate = far.Certificate with { State = new double[far.Certificate.State.Length] } };
+        Assert.All([Links.Solve(Profile.Paper, Links.At(5, 1e7)), far, ruined, far with { Certificate = new([], []) }], neighbour =>
+            Assert.Equal(ExpectedKey.Fraction(cold, link), ExpectedKey.Fraction(TradeoffSolver.Solve(cold.Problem(), neighbour, TestContext.Current.CancellationToken), link), 2e-7));
+    }
+
+    [Fact]
+    public void Honest_statistics_with_a_phase_equal_the_counts_of_sampled_outcomes()
+    {
+        const int Rounds = 400_000;
+        var settings = new ProtocolSettings(1.2, 0.5, new Partition([new(0.6, 1), new(1.2, 12), new(2, 4)]), DiscardRadius: 0.7);
+        (Detector detector, Channel channel, Random random) = (Detector.Paper, new Channel(0.8, -0.05, Phase: 0.4), new Random(5));
+        double eta = detector.EtaD * channel.Transmittance, sigma = Math.Sqrt((1 + detector.NuEl + eta * channel.ExcessNoise / 2) / 2), errors = 0;
+        var counts = new double[settings.AlphabetSize];
+        for (int round = 0; round < Rounds; round++)
+        {
+            int symbol = random.Next(4);
+            (double sin, double cos) = Math.SinCos(ProtocolSettings.AngleOf(symbol) + channel.Phase);
+            double re = Normal.Sample(random, Math.Sqrt(eta) * settings.Gamma * cos, sigma), im = Normal.Sample(random, Math.Sqrt(eta) * settings.Gamma * sin, sigma);
+            int index = random.Next(2) == 0 ? settings.TestIndex(symbol, settings.Regions.RegionOf(re, im))
+                : double.Hypot(re, im) < settings.DiscardRadius ? settings.DiscardIndex : settings.KeyIndex;
+            counts[index]++;
+            errors += index == settings.KeyIndex ? int.PopCount(symbol ^ ((re > 0 ? 2 : 0) | (im > 0 ? 1 : 0))) : 0;
+        }
+
+        double[] q = HonestStatistics.Frequencies(settings, detector, channel);
+        Assert.Equal(1, q.Sum(), 1e-13);
+        Assert.All(q.Zip(counts), pair => Assert.Equal(Rounds * pair.First, pair.Second, 4.5 * Math.Sqrt(Rounds * pair.First)));
+        Assert.Equal(HonestStatistics.BitErrorRate(settings, detector, channel), errors / 2 / counts[settings.KeyIndex], 0.003);
+    }
+
+    /// <summary>f is scaled so that the true κ is at most 0, so −κ bounds what the solver and the margin gave away.</summary>
+    private static void AssertTight(TradeoffEntry entry)
+    {
+        Assert.Null(CertificateChecker.FindFault(entry));
+        // The rounding margin grows with the largest weight, which is large where the light exceeds the cutoff.
+        double k = entry.Alpha / (entry.Alpha - 1), margin = 2e-12 * k * double.Exp2(entry.F.Max() / k);
+        Assert.True(entry.Kappa <= 0 && entry.Kappa > -1e-6 - margin, $"kappa {entry.Kappa} for {entry.Problem()}");
+    }
+
+    private static void SolveSpread(int seed, int count, int largestCutoff)
+    {
+        var random = new Random(seed);
+        double Between(double low, double high) => low * Math.Pow(high / low, random.NextDouble());
+        double Mostly(double value, double otherwise) => random.Next(4) > 0 ? value : otherwise;
+        for (int trial = 0; trial < count; trial++)
+        {
+            double radius = Between(0.3, 2.5);
+            Partition regions = trial % 2 == 0
+                ? Partition.Paper(radius, radius + Between(0.1, 25))
+                : new([.. Enumerable.Range(1, random.Next(1, 8)).Select(ring => new Ring(ring * radius / 2, Math.Max(1, 4 * random.Next(6))))]);
+            var settings = new ProtocolSettings(Between(0.1, 1.5), 1 - Between(0.005, 0.95), regions, Mostly(Between(0.1, 2), 0), random.Next(6, largestCutoff + 1));
+            var detector = new Detector(Mostly(Between(0.05, 1), 1), Mostly(Between(0.001, 2), 0));
+            AssertTight(Links.Solve(new TradeoffProblem(settings, detector, Channel.AtDistance(Between(1, 200), Mostly(Between(0.001, 1), 0)), 1 + Between(5e-6, 0.3))));
+        }
+    }
+}

@@ -8,7 +8,7 @@ using Qkd.Storage.Tradeoffs;
 namespace Qkd.Benchmarks;
 
 /// <summary>The decision over 1e5 entries of the fine profile, in the worst case that every one is valid.</summary>
-public class RankingBenchmarks
+public class RankingBenchmarks : IDisposable
 {
     private const int Entries = 100_000;
     private const double Log2Penalty = 50;
@@ -42,10 +42,11 @@ public class RankingBenchmarks
     }
 
     [GlobalCleanup]
-    public void Clean()
+    public void Dispose()
     {
         database.Dispose();
         folder.Delete(recursive: true);
+        GC.SuppressFinalize(this);
     }
 
     [Benchmark]

@@ -1,4 +1,5 @@
 using System.Numerics;
+using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using Qkd.Solver.Model;
 using Qkd.Stages;
@@ -74,6 +75,7 @@ internal sealed class LiveReceiver(DeviceAddress address, TimeSpan timeout, Rece
         }
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void Split<T>(ReadOnlySpan<T> pairs, float scale) where T : INumberBase<T>
     {
         Span<float> real = re, imaginary = im;

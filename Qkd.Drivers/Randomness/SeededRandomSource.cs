@@ -1,5 +1,6 @@
 using System.Buffers.Binary;
 using System.Diagnostics.CodeAnalysis;
+using System.Runtime.CompilerServices;
 using System.Security.Cryptography;
 using System.Text;
 using Qkd.Stages;
@@ -50,6 +51,7 @@ internal sealed class SeededRandomSource : IRandomSource
         }
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void EncryptBatch()
     {
         Span<byte> blocks = counters;

@@ -1,4 +1,5 @@
 using System.Numerics;
+using System.Runtime.CompilerServices;
 using Qkd.Drivers.Randomness;
 
 namespace Qkd.Drivers.Simulation;
@@ -8,6 +9,7 @@ internal sealed class FibreSymbols(SimulatedLink link, AcquisitionRequest reques
 {
     private readonly SeededRandomSource random = link.RandomFor(request, "symbols");
 
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Draw(Span<byte> symbols)
     {
         random.Fill(symbols);

@@ -5,7 +5,10 @@ using Qkd.Stages;
 
 namespace Qkd.Drivers.Simulation;
 
-/// <summary>Complex Gaussian samples with E|z|² = 1, by the Box–Muller method, with tails that have no end.</summary>
+/// <summary>
+/// Complex Gaussian samples with E|z|² = 1, by the Box–Muller method, with tails that have no end. Its short series
+/// reach single precision in their ranges, and are faster than the runtime's general functions.
+/// </summary>
 /// <param name="random">Gives eight bytes a sample: four for the radius, four for the angle.</param>
 /// <param name="tails">Gives the further digits of the rare large radii.</param>
 internal sealed class GaussianNoise(IRandomSource random, IRandomSource tails)
@@ -18,6 +21,7 @@ internal sealed class GaussianNoise(IRandomSource random, IRandomSource tails)
     private readonly ulong[] drawn = new ulong[MaxSamples];
 
     /// <summary>Writes <paramref name="count"/> samples. The spans must have room for whole vectors.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Fill(int count, Span<float> re, Span<float> im)
     {
         random.Fill(MemoryMarshal.AsBytes(drawn.AsSpan(0, count)));
@@ -25,7 +29,7 @@ internal sealed class GaussianNoise(IRandomSource random, IRandomSource tails)
         {
             Vector256<ulong> first = Vector256.Create(drawn, at), second = Vector256.Create(drawn, at + Vector256<ulong>.Count);
             Vector256<int> radial = Vector256.Narrow(first, second).AsInt32() >>> 1, angular = Vector256.Narrow(first >> 32, second >> 32).AsInt32();
-            Vector256<float> uniform = (Vector256.ConvertToSingle(radial) + Vector256.Create(0.5f)) * ToUnit, power = -Vector256.Log(uniform);
+            Vector256<float> uniform = (Vector256.ConvertToSingle(radial) + Vector256.Create(0.5f)) * ToUnit, power = -Log(uniform);
             if (Vector256.LessThanAny(radial, Vector256.Create(TailBelow)))
             {
                 power = WithTails(power, radial, count - at);
@@ -38,10 +42,18 @@ internal sealed class GaussianNoise(IRandomSource random, IRandomSource tails)
         }
     }
 
-    /// <summary>
-    /// A uniform direction: an angle in the right half-plane, mirrored if the lowest bit is set. In that range the Taylor series
-    /// reach single precision, in a fraction of the time that the runtime's general sine and cosine take.
-    /// </summary>
+    /// <summary>With x = 2^e·m and m within a factor √2 of 1, ln x = e·ln 2 + 2·artanh((m − 1)/(m + 1)).</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static Vector256<float> Log(Vector256<float> x)
+    {
+        const int MantissaBits = 23;
+        Vector256<int> exponent = (x.AsInt32() - Vector256.Create(0.70710678f).AsInt32()) >> MantissaBits;
+        Vector256<float> one = Vector256<float>.One, m = (x.AsInt32() - (exponent << MantissaBits)).AsSingle(), s = (m - one) / (m + one), square = s * s;
+        Vector256<float> series = one + square * (Vector256.Create(1 / 3f) + square * (Vector256.Create(1 / 5f) + square * (1 / 7f)));
+        return Vector256.ConvertToSingle(exponent) * 0.69314718f + 2 * s * series;
+    }
+
+    /// <summary>A uniform direction: an angle in the right half-plane, mirrored if the lowest bit is set.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static (Vector256<float> Sin, Vector256<float> Cos) Direction(Vector256<int> bits)
     {

@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using System.Runtime.Intrinsics;
 using MathNet.Numerics.Distributions;
@@ -52,6 +53,7 @@ internal sealed class SimulatedSamples
     public float[] Im { get; } = new float[MaxRounds];
 
     /// <summary>Puts the next rounds, at most <see cref="MaxRounds"/>, at the start of <see cref="Re"/> and <see cref="Im"/>.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Draw(int rounds, float scale = 1)
     {
         Span<float> re = Re, im = Im;
@@ -70,6 +72,7 @@ internal sealed class SimulatedSamples
     }
 
     /// <summary>Draws the next rounds as pairs of real and imaginary part, as streams and files hold them.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void DrawPairs(Span<float> pairs, float scale = 1)
     {
         for (int start = 0; start < pairs.Length; start += 2 * MaxRounds)

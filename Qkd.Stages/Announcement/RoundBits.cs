@@ -1,4 +1,5 @@
 using System.Numerics;
+using System.Runtime.CompilerServices;
 using System.Runtime.Intrinsics;
 using System.Runtime.Intrinsics.X86;
 
@@ -14,6 +15,7 @@ internal static class RoundBits
     public static BitString Within(ReadOnlySpan<byte> rounds, byte min, byte max) => Select(rounds, byte.MaxValue, min, max);
 
     /// <summary>The raw key of a block: for each 64 rounds the kept ones' high bits, then their low bits.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static BitString Sift(AnnouncementBlock block, BitString high, BitString low)
     {
         var key = new BitString(2 * block.CountKept());
@@ -80,6 +82,7 @@ internal static class RoundBits
         }
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private static BitString Select(ReadOnlySpan<byte> rounds, byte mask, byte min, byte max)
     {
         var bits = new BitString(rounds.Length);

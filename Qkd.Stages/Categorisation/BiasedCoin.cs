@@ -1,4 +1,5 @@
 using System.Numerics;
+using System.Runtime.CompilerServices;
 
 namespace Qkd.Stages.Categorisation;
 
@@ -31,6 +32,7 @@ internal sealed class BiasedCoin(double probability, IRandomSource random)
         }
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void DrawBatch()
     {
         random.Fill(batch);

@@ -48,6 +48,7 @@ internal sealed class Categoriser
         }
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void CategoriseVectors(ReadOnlySpan<float> re, ReadOnlySpan<float> im, Span<byte> outcomes)
     {
         Span<Vector<uint>> both = stackalloc Vector<uint>[sizeof(float)];

@@ -31,15 +31,15 @@ public sealed class LiveRunSpecs : IDisposable
     [InlineData(true)]
     public async Task A_receiver_that_categorises_by_itself_gives_key_and_corrects_the_phase(bool fine)
     {
-        using var devices = DeviceProcess.Simulate("--distance", "0", "--seed", "1", "--sessions", "5", "--receiver-sends", "outcomes", "--phase", "2");
+        using var devices = DeviceProcess.Simulate("--distance", "0", "--seed", "1", "--sessions", "2", "--receiver-sends", "outcomes", "--phase", "2");
 
         JsonNode[] sessions = await Run(
-            [.. devices.Options, "--distance", "0", "--rounds", "1e6", "--sessions", "5", "--receiver-sends", "outcomes", .. fine ? ["--profile", "fine"] : Array.Empty<string>()]);
+            [.. devices.Options, "--distance", "0", "--rounds", "1e6", "--sessions", "2", "--receiver-sends", "outcomes", .. fine ? ["--profile", "fine"] : Array.Empty<string>()]);
 
         Assert.Equal("no-key", (string)sessions[0]["outcome"]!);
-        Assert.Equal("key", (string)sessions[^1]["outcome"]!);
-        Assert.Equal(2, (double)sessions[^1]["settings"]!["phaseCorrection"]!, 0.02);
-        Assert.Equal(fine, sessions[^1]["counts"]!.AsArray().Count > 25);
+        Assert.Equal("key", (string)sessions[1]["outcome"]!);
+        Assert.Equal(2, (double)sessions[1]["settings"]!["phaseCorrection"]!, 0.02);
+        Assert.Equal(fine, sessions[1]["counts"]!.AsArray().Count > 25);
         Assert.Equal(0, await devices.ExitCode());
         await AssertEqualKeys();
     }

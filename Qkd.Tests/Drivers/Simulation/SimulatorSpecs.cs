@@ -70,6 +70,29 @@ public class SimulatorSpecs
     }
 
     [Fact]
+    public void The_noise_equals_box_muller_in_double_precision()
+    {
+        float[] re = new float[GaussianNoise.MaxSamples], im = new float[re.Length];
+        byte[] drawn = new byte[8 * re.Length];
+        new SeededRandomSource(1, "noise").Fill(drawn);
+
+        new GaussianNoise(new SeededRandomSource(1, "noise"), new SeededRandomSource(1, "tails")).Fill(re.Length, re, im);
+
+        for (int i = 0; i < re.Length; i++)
+        {
+            double power = -Math.Log(Math.ScaleB((BitConverter.ToUInt32(drawn, 8 * i) >> 1) + 0.5, -31));
+            int angular = BitConverter.ToInt32(drawn, 8 * i + 4);
+            (double sin, double cos) = Math.SinCos(Math.PI * Math.ScaleB(angular, -32));
+            // Larger powers are drawn afresh from the tail.
+            if (power < 12 * Math.Log(2))
+            {
+                Assert.Equal(Math.Sqrt(power) * (angular % 2 == 0 ? cos : -cos), re[i], 3e-6);
+                Assert.Equal(Math.Sqrt(power) * sin, im[i], 3e-6);
+            }
+        }
+    }
+
+    [Fact]
     public void The_noise_has_an_exponential_power_far_into_its_tail()
     {
         const int Blocks = 15_000;

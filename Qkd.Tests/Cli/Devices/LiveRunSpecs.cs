@@ -14,7 +14,7 @@ public sealed class LiveRunSpecs : IDisposable
     [Fact]
     public async Task A_disconnect_aborts_one_session_and_the_next_gives_key_from_streamed_samples()
     {
-        using var devices = DeviceProcess.Simulate("--distance", "0", "--seed", "1", "--sessions", "2", "--fault", "disconnect", "--device-timeout", "20");
+        using var devices = DeviceProcess.Simulate("--distance", "0", "--seed", "1", "--sessions", "2", "--fault", "disconnect");
 
         JsonNode[] sessions = await Run([.. devices.Options, .. ShortLink, "--sessions", "2"]);
 

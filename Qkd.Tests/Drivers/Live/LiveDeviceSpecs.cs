@@ -48,9 +48,9 @@ public sealed class LiveDeviceSpecs : IAsyncDisposable
     {
         Play(ReceiverData.Samples, Enum.Parse<StreamFault>(fault, ignoreCase: true));
         using var transmitter = new LiveTransmitter(alice!.Address, Patience);
-        using LiveReceiver receiver = Receiver(bob!.Address, fault == "stall" ? TimeSpan.FromSeconds(4) : Patience);
+        using LiveReceiver receiver = Receiver(bob!.Address, Patience), hasty = Receiver(bob.Address, TimeSpan.FromSeconds(4));
 
-        Assert.Contains(reason, Assert.Throws<DeviceException>(() => Run(transmitter, receiver, Request(Paper, 100_000))).Message);
+        Assert.Contains(reason, Assert.Throws<DeviceException>(() => Run(transmitter, fault == "stall" ? hasty : receiver, Request(Paper, 100_000))).Message);
         ShowsTheLink(Run(transmitter, receiver, Request(Paper, 100_000, session: 2)));
     }
 

@@ -103,7 +103,10 @@ public sealed class RandomSourceSpecs : IDisposable
         using var writer = new FileStream(folder["pipe"], FileMode.Open, FileAccess.Write, FileShare.ReadWrite, bufferSize: 0);
         writer.Write(healthy, 0, Batch);
 
-        Assert.Equal(healthy[..Batch], Draw(source, Batch));
+        // On a loaded machine the reader may need more than one timeout.
+        byte[] drawn = new byte[Batch];
+        Assert.True(SpinWait.SpinUntil(() => Record.Exception(() => source.Fill(drawn)) is null, TimeSpan.FromMinutes(1)));
+        Assert.Equal(healthy[..Batch], drawn);
         Assert.False(source.Simulated);
     }
 

@@ -50,9 +50,14 @@ internal abstract record DeviceAddress
                 await pipe.ConnectAsync(timeout: 100, cancellation).ConfigureAwait(false);
                 return pipe;
             }
-            catch
+            catch (Exception error)
             {
                 await pipe.DisposeAsync().ConfigureAwait(false);
+                if (error is TimeoutException)
+                {
+                    throw new IOException("nothing listens there; outside Windows the pipe is a Unix domain socket, not a FIFO", error);
+                }
+
                 throw;
             }
         }

@@ -103,9 +103,9 @@ internal sealed class DeviceConnection(DeviceAddress address, StreamRole role, T
             {
                 return address.ConnectAsync(deadline.Token).GetAwaiter().GetResult();
             }
-            catch (Exception error) when (error is SocketException or IOException or UnauthorizedAccessException or TimeoutException or OperationCanceledException)
+            catch (Exception error) when (error is SocketException or IOException or UnauthorizedAccessException or OperationCanceledException)
             {
-                refusal = error is TimeoutException or OperationCanceledException ? refusal : error.Message;
+                refusal = error is OperationCanceledException ? refusal : error.Message;
             }
         }
         while (!deadline.Token.WaitHandle.WaitOne(RetryPause));

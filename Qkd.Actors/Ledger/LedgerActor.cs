@@ -1,5 +1,4 @@
 using System.Data.Common;
-using System.Diagnostics;
 using Akka.Actor;
 using Qkd.Actors.Links;
 using Qkd.Storage;
@@ -20,7 +19,9 @@ internal sealed class LedgerActor(KeyDelivery delivery, Props endpoint) : Untype
     private Link? link;
     private IDisposable? linkedMark;
     private bool myTurn, askedForTurn, peerWantsTurn, exportWanted;
-    private long heardAt;
+
+    // Counted in pulses rather than by the clock, so that a wait for this side's own disk is not blamed on the peer.
+    private int silentPulses;
 
     public ITimerScheduler Timers { get; set; } = null!;
 
@@ -81,6 +82,7 @@ internal sealed class LedgerActor(KeyDelivery delivery, Props endpoint) : Untype
 
     private void Hear(IWireMessage message)
     {
+        silentPulses = 0;
         switch (message)
         {
             case Position position:
@@ -105,8 +107,6 @@ internal sealed class LedgerActor(KeyDelivery delivery, Props endpoint) : Untype
                 Follow(passed.At);
                 break;
         }
-
-        heardAt = Stopwatch.GetTimestamp();
     }
 
     private void Hold(Offer offer)
@@ -143,7 +143,7 @@ internal sealed class LedgerActor(KeyDelivery delivery, Props endpoint) : Untype
     private void OnPulse()
     {
         Timers.StartSingleTimer(Pulse.Instance, Pulse.Instance, PulsePeriod);
-        if (Stopwatch.GetElapsedTime(heardAt) > delivery.Patience)
+        if (link is not null && ++silentPulses * PulsePeriod > delivery.Patience)
         {
             Suspend(KeyDelivery.PeerOutOfReach);
         }

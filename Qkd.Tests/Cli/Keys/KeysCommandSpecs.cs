@@ -43,6 +43,21 @@ public sealed class KeysCommandSpecs : IDisposable
         Assert.False(Directory.Exists(pair.Folder["typo"]));
     }
 
+    [Fact]
+    public async Task An_interrupted_export_is_repeated_and_its_file_named()
+    {
+        byte[] key = pair.AddKey(100);
+        pair.Alice.Exports.SetAsideAlone();
+        pair.Alice.Exports.NoteFile(pair.Alice.Exports.Next!, pair.Folder["partial"]);
+        File.WriteAllBytes(pair.Folder["partial"], key[..10]);
+        pair.AddKey(100);
+
+        CommandResult result = await Keys("export", "alice", "--out", pair.Folder["whole"]);
+
+        Assert.Equal(key, File.ReadAllBytes(pair.Folder["whole"]));
+        Assert.Contains($"{pair.Folder["partial"]} was interrupted", result.Error);
+    }
+
     private Task<CommandResult> Keys(string command, string party, params string[] more) =>
         QkdCommand.Run(["keys", command, "--data", pair.Folder.Path, "--party", party, .. more]);
 }

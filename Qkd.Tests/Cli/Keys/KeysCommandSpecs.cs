@@ -44,6 +44,7 @@ public sealed class KeysCommandSpecs : IDisposable
     }
 
     [Fact]
+    [Trait("Category", "Slow")]
     public async Task An_interrupted_export_is_repeated_and_its_file_named()
     {
         byte[] key = pair.AddKey(100);

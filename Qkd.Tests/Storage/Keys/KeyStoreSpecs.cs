@@ -122,6 +122,7 @@ public sealed class KeyStoreSpecs : IDisposable
     }
 
     [Fact]
+    [Trait("Category", "Slow")]
     public void The_file_stops_growing_and_still_knows_the_latest_commits()
     {
         pair.Alice.File.Database.Execute("PRAGMA synchronous = OFF");

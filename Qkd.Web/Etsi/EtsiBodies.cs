@@ -19,7 +19,7 @@ internal static class EtsiBodies
     // The default would write base64's + as \u002B, which the simple parsers in scripts and encryptors do not undo.
     private static readonly JsonSerializerOptions Dialect = new() { Encoder = JavaScriptEncoder.UnsafeRelaxedJsonEscaping };
 
-    public static byte[] Encode(JsonObject body) => JsonSerializer.SerializeToUtf8Bytes(body, Dialect);
+    public static byte[] Encode(JsonObject body) => [.. JsonSerializer.SerializeToUtf8Bytes(body, Dialect), (byte)'\n'];
 
     public static JsonObject Status(Party party, string master, string slave, KeySummary pool, bool peerConnected)
     {

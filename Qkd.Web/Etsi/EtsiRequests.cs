@@ -80,7 +80,7 @@ internal static class EtsiRequests
 
     private static int Whole(HttpRequest request, JsonElement body, string name, int byDefault, int max) =>
         (Field(body, name)?.GetRawText() ?? Query(request, name)) is not { } text ? byDefault
-        : int.TryParse(text, NumberStyles.None, CultureInfo.InvariantCulture, out int value) && value > 0 && value <= max ? value
+        : int.TryParse(text, NumberStyles.AllowDecimalPoint, CultureInfo.InvariantCulture, out int value) && value > 0 && value <= max ? value
         : throw new InputException($"{name} must be a whole number above 0 and at most {max}");
 
     private static string? Query(HttpRequest request, string name) =>

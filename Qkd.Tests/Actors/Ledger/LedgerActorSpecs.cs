@@ -3,7 +3,6 @@ using Akka.Actor;
 using Qkd.Actors.Ledger;
 using Qkd.Storage.Keys;
 using Qkd.Tests.Storage.Keys;
-using static Qkd.Tests.Actors.Ledger.LinkedLedgers;
 
 namespace Qkd.Tests.Actors.Ledger;
 
@@ -26,7 +25,8 @@ public sealed class LedgerActorSpecs
                 delivered.Add((master, key.Bytes));
             }
         }))];
-        await Until(() => delivered.CountBy(entry => entry.Master).Count(side => side.Value >= 30) == 2 || callers.Any(caller => caller.IsCompleted));
+        await Eventually.Holds("both sides have delivered", () =>
+            delivered.CountBy(entry => entry.Master).Count(side => side.Value >= 30) == 2 || callers.Any(caller => caller.IsCompleted));
         byte[][] exports = await Task.WhenAll(Export(link, link.Alice), Export(link, link.Bob));
         await Task.WhenAll(callers);
 
@@ -72,7 +72,7 @@ public sealed class LedgerActorSpecs
 
         Assert.Equal((0, 512), (refused.Keys.Length, link.Stores.Alice.AvailableBits));
         DrawResult result = refused;
-        await Until(() => (result = Draw(link.Bob, StorePair.Draw(64)).Result).Refusal is null);
+        await Eventually.Holds("Bob draws the whole pool", async () => (result = await Draw(link.Bob, StorePair.Draw(64))).Refusal is null);
         Assert.Equal(made, result.Keys.Single().Bytes);
     }
 
@@ -99,14 +99,14 @@ public sealed class LedgerActorSpecs
         await Draw(link.Alice, StorePair.Draw(32));
 
         await link.Alice.LinkedLedger.GracefulStop(TimeSpan.FromSeconds(60));
-        await Until(() => link.Bob.LinkedLedger is null);
+        await Eventually.Holds("Bob misses Alice", () => link.Bob.LinkedLedger is null);
         Assert.Equal(KeyDelivery.PeerOutOfReach, (await Draw(link.Bob, StorePair.Draw(32))).Refusal);
         await link.Stop();
         await link.Start();
 
         Assert.Equal(made[32..], (await Draw(link.Bob, StorePair.Draw(32))).Keys.Single().Bytes);
         link.Stores.Clock.Now += StorePair.Lifetime;
-        await Until(() => link.Stores.Bob.Summary().ExpiredBits == 256);
+        await Eventually.Holds("the key expires", () => link.Stores.Bob.Summary().ExpiredBits == 256);
         Assert.Equal(0, StorePair.PiecesOnDisk(link.Stores.Bob, made));
     }
 

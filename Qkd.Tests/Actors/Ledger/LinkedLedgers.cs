@@ -26,15 +26,6 @@ internal sealed class LinkedLedgers : IAsyncDisposable
 
     public KeyDelivery Bob { get; }
 
-    public static async Task Until(Func<bool> holds)
-    {
-        using var limit = new CancellationTokenSource(TimeSpan.FromSeconds(60));
-        while (!holds())
-        {
-            await Task.Delay(10, limit.Token);
-        }
-    }
-
     public Task Start() => KeyDelivery.StartBoth(system = ActorSystems.CreateLocal(NullLoggerFactory.Instance), [1, 2, 3], Alice, Bob, TestContext.Current.CancellationToken);
 
     public Task Stop() => system?.Terminate() ?? Task.CompletedTask;

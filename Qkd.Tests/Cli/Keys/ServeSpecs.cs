@@ -2,7 +2,6 @@ using System.Collections.Concurrent;
 using System.Net;
 using System.Net.Sockets;
 using System.Text.Json.Nodes;
-using Qkd.Tests.Actors.Ledger;
 using Qkd.Tests.Storage.Keys;
 using Qkd.Tests.Web.Etsi;
 
@@ -52,7 +51,7 @@ public sealed class ServeSpecs : IDisposable
                     }
                 }
             }).AsTask())];
-            await LinkedLedgers.Until(() => drawn.Count >= enough);
+            await Eventually.Holds("keys are drawn", () => drawn.Count >= enough);
             await run.Kill();
             await Task.WhenAll(callers);
         }

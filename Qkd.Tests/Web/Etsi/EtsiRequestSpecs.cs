@@ -10,6 +10,7 @@ public sealed class EtsiRequestSpecs(ServedLedgers kme) : IClassFixture<ServedLe
 
     [Theory]
     [InlineData("bob-app/enc_keys?size=12", null, "size shall be a multiple of 8")]
+    [InlineData("bob-app/enc_keys?size=8.5", null, "size must be")]
     [InlineData("bob-app/enc_keys?size=0", null, "size must be")]
     [InlineData("bob-app/enc_keys?size=1048584", null, "at most 1048576")]
     [InlineData("bob-app/enc_keys?size=8&size=16", null, "given twice")]

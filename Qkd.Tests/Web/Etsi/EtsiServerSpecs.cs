@@ -22,7 +22,7 @@ public sealed class EtsiServerSpecs : IAsyncLifetime
         byte[] made = [.. kme.Link.Stores.AddKey(50), .. kme.Link.Stores.AddKey(700)];
 
         EtsiReply one = await kme.Alice.Call("bob-app/enc_keys", body: "");
-        EtsiReply five = await kme.Bob.Call("alice-app/enc_keys", """{"number":5,"size":1024,"extension_mandatory":[],"extension_optional":[{"a":1}]}""");
+        EtsiReply five = await kme.Bob.Call("alice-app/enc_keys", """{"number":5,"size":1024.0,"extension_mandatory":[],"extension_optional":[{"a":1}]}""");
         EtsiReply small = await kme.Alice.Call("bob-app/enc_keys?number=2&size=8");
 
         Assert.Equal(made[..674], new[] { one, five, small }.SelectMany(reply => reply.Bytes));

@@ -32,7 +32,7 @@ public class EstimationSpecs
     [Theory]
     [InlineData(false, 0.0775, 1_000_000_000)]
     [InlineData(false, 0.6, 4000)]
-    [InlineData(true, 0.0775, 20_000, Traits = ["Category", "Slow"])]
+    [InlineData(true, 0.0775, 20_000)]
     public void Estimates_cover_the_true_values_at_the_stated_rate(bool fine, double nuEl, long calibrationSamples)
     {
         const int Sessions = 250;

@@ -106,20 +106,27 @@ internal sealed class TradeoffDatabase(string path) : IDisposable
 
         double[] byOrbit = new Orbits(settings).Sum(counts);
         double rounds = counts.Sum();
-        (string Id, double Bits)? best = null;
+        var places = new Dictionary<string, int>(ids.Count);
+        foreach ((int place, string id) in ids.Index())
+        {
+            places.TryAdd(id, place);
+        }
+
+        (int Place, double Bits) best = (-1, double.NegativeInfinity);
         lock (turn)
         {
-            Dictionary<string, Score> scores = Scores(settings);
-            foreach (string id in ids)
+            // In the order of storage, since following a long list would miss the cache at every entry.
+            foreach (Score score in Scores(settings).Values)
             {
-                if (scores.GetValueOrDefault(id)?.Bits(byOrbit, rounds, log2Penalty) is { } bits && double.IsFinite(bits) && !(bits <= best?.Bits))
+                double bits = score.Bits(byOrbit, rounds, log2Penalty);
+                if (double.IsFinite(bits) && bits >= best.Bits && places.TryGetValue(score.Id, out int place) && (bits > best.Bits || place < best.Place))
                 {
-                    best = (id, bits);
+                    best = (place, bits);
                 }
             }
         }
 
-        return best;
+        return best.Place < 0 ? null : (ids[best.Place], best.Bits);
     }
 
     public void Dispose() => database.Dispose();

@@ -64,6 +64,16 @@ public sealed class TradeoffDatabaseSpecs : IDisposable
     }
 
     [Fact]
+    public void Of_equally_good_entries_the_first_on_the_list_wins_whatever_the_order_of_storage()
+    {
+        TradeoffEntry one = WithNuEl(0.0775), twin = one with { Detector = one.Detector with { NuEl = 0.0775 + 1e-12 } };
+        database.Add(one, live: false);
+        database.Add(twin, live: false);
+        Assert.Equal(one.Id, database.Best([one.Id, twin.Id], Observed, Penalty)?.Id);
+        Assert.Equal(twin.Id, database.Best([twin.Id, one.Id], Observed, Penalty)?.Id);
+    }
+
+    [Fact]
     public void Old_live_entries_make_room_and_built_ones_stay_also_for_another_connection()
     {
         using var other = new TradeoffDatabase(folder["t.db"]);

@@ -9,7 +9,7 @@ namespace Qkd.Stages.Hashing;
 internal static class Carryless
 {
     public static string Instructions =>
-        Pclmulqdq.V256.IsSupported ? "VPCLMULQDQ" : Pclmulqdq.IsSupported ? "PCLMULQDQ" : ArmAes.IsSupported ? "PMULL" : "portable";
+        Pclmulqdq.V256.IsSupported && Avx2.IsSupported ? "VPCLMULQDQ" : Pclmulqdq.IsSupported ? "PCLMULQDQ" : ArmAes.IsSupported ? "PMULL" : "portable";
 
     /// <summary>The 128-bit product of the two lower words.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

@@ -35,8 +35,8 @@ internal static class Hdf5
         long length = new FileInfo(path).Length;
         CheckComplete(superblock, length);
 
-        // PureHDF reads a tall array row by row, which a buffered stream makes bearable.
-        var stream = new FileStream(path, FileMode.Open, FileAccess.Read, FileShare.Read, 1 << 16);
+        // PureHDF reads a tall array row by row, and from a bare FileStream each row would be a system call.
+        var stream = new BufferedStream(File.OpenRead(path), 1 << 16);
         return new Contents("HDF5") { Source = stream }.Filled(contents => Guarded(() =>
         {
             NativeFile file = H5File.Open(stream, leaveOpen: true);

@@ -16,6 +16,7 @@ internal static class CommandTree
         Settings.Commands.Group(
             "bench",
             "Measure the speed of a stage on this machine.",
+            Reconciliation.BenchLdpcCommand.Create(),
             Sessions.BenchSessionCommand.Create(),
             Lab.BenchClusterCommand.Create(),
             Keys.BenchDeliveryCommand.Create(),
@@ -24,6 +25,7 @@ internal static class CommandTree
         Lab.LabCommand.Create(),
         Nodes.NodeCommand.Create(),
         Soak.SoakCommand.Create(),
+        Reconciliation.DevicesCommand.Create(),
         Keys.KeysCommand.Create(),
         Devices.SimulateCommand.Create(),
         Monitoring.StatusCommand.Create(),

@@ -7,4 +7,6 @@ internal static class DecoderSettings
 {
     public static readonly Setting<DecoderChoice> Decoder =
         Setting.Choice<DecoderChoice>("decoder", "Where frames are decoded; auto takes a GPU that passes its self-test", "auto");
+
+    public static void Warn(string warning) => Console.Error.WriteLine($"qkd: warning: {warning}");
 }

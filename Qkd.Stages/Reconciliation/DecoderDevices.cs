@@ -45,12 +45,12 @@ internal sealed record DecoderCandidate(string Name, bool IsGpu, Func<IDecoderDe
 internal static class DecoderDevices
 {
     /// <summary>Best first: GPUs, then the CPU from its widest vectors to its narrowest.</summary>
-    public static IEnumerable<DecoderCandidate> Find(DecoderChoice choice, Action<string> warn) =>
+    public static DecoderCandidate[] Find(DecoderChoice choice, Action<string> warn) =>
         [.. choice == DecoderChoice.Cpu ? [] : GpuFinder.Find(warn), .. CpuPaths()];
 
     public static IDecoderDevice Open(DecoderChoice choice, Action<string> warn)
     {
-        DecoderCandidate[] candidates = [.. Find(choice, warn)];
+        DecoderCandidate[] candidates = Find(choice, warn);
         if (choice == DecoderChoice.Gpu && !candidates[0].IsGpu)
         {
             warn("no CUDA or OpenCL GPU was found; decoding on the CPU");

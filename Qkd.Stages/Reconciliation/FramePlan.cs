@@ -6,11 +6,10 @@ namespace Qkd.Stages.Reconciliation;
 internal static class FramePlan
 {
     private const int UsualFrameBits = 1 << 22;
+    private const double Deviations = 0.6, MostOverreach = 1.03;
+    private const double LowestRate = (double)BaseMatrix.FreeColumns / FrameCode.MaxExtensionRows;
 
-    /// <summary>The standard deviations by which the planned error rate lies below the estimate.</summary>
-    private const double Optimism = 0.6;
-
-    private const double MostOverreach = 1.03;
+    private static double HighestRate => (double)BaseMatrix.FreeColumns / BaseMatrix.All[0].LeastRows;
 
     /// <summary>Consecutive frames that cover the raw key exactly. Throws <see cref="ReconciliationException"/> if no code serves.</summary>
     /// <param name="errorRateError">The standard error of the estimated error rate.</param>
@@ -29,22 +28,24 @@ internal static class FramePlan
         int shortest = (int)(rawBits / frames);
 
         double assumed = Math.Max(errorRate, FrameCode.MinErrorRate), aim = Math.Min(efficiency ?? 1, DecodingEffort.BestEfficiency);
-        double rate = aim * Shannon.Capacity(assumed);
+        double rate = Math.Clamp(aim * Shannon.Capacity(assumed), LowestRate, HighestRate);
+        double leastBits = Math.Ceiling(FrameCode.MinLifting * BaseMatrix.FreeColumns / rate);
+        if (shortest < leastBits)
+        {
+            throw new ReconciliationException(
+                $"a frame of {shortest} raw bits is too short to reconcile: at a bit error rate of {errorRate:0.####} it needs {leastBits:0}");
+        }
+
         if (efficiency is null)
         {
-            // Rescue checks mend a rate that is too high at little cost, and nothing mends one that is too low.
-            double variance = assumed * (1 - assumed) / Math.Max(shortest, 1) + (errorRateError > 0 ? errorRateError * errorRateError : 0);
-            rate = Math.Min(aim * Shannon.Capacity(Math.Max(assumed - Optimism * Math.Sqrt(variance), 0)), MostOverreach * rate);
+            // A short frame stalls below the code's threshold, by about the scatter of its errors. An uncertain estimate pulls the
+            // other way: rescue checks mend a rate that is too high at little cost, and nothing mends one that is too low.
+            double scatter = Math.Sqrt(assumed * (1 - assumed) / shortest), uncertainty = errorRateError > 0 ? errorRateError : 0;
+            rate = Math.Min(aim * Shannon.Capacity(Math.Max(assumed + Deviations * (scatter - uncertainty), 0)), MostOverreach * rate);
         }
 
-        rate = Math.Clamp(rate, (double)BaseMatrix.FreeColumns / FrameCode.MaxExtensionRows, (double)BaseMatrix.FreeColumns / BaseMatrix.All[0].LeastRows);
-        int lifting = Math.Max((int)(rate * shortest / BaseMatrix.FreeColumns), shortest / FrameCode.MaxExtensionRows + 1);
-        if (lifting < FrameCode.MinLifting)
-        {
-            throw new ReconciliationException($"a frame of {shortest} raw bits is too short to reconcile: at a bit error rate of {errorRate:0.####} "
-                + $"it needs {Math.Ceiling(FrameCode.MinLifting * BaseMatrix.FreeColumns / rate):0}");
-        }
-
+        int least = Math.Max(FrameCode.MinLifting, (shortest + 1) / FrameCode.MaxExtensionRows + 1), most = shortest / BaseMatrix.All[0].LeastRows;
+        int lifting = Math.Clamp((int)(rate * shortest / BaseMatrix.FreeColumns), least, most);
         return [.. Enumerable.Range(0, (int)frames).Select(frame =>
             new FrameCode(shortest + (frame < rawBits % frames ? 1 : 0), lifting, assumed, DecodingEffort.LeastGain(aim)))];
     }

@@ -1,0 +1,97 @@
+using Qkd.Solver.Model;
+using Qkd.Stages.Reconciliation;
+
+namespace Qkd.Tests.Stages.Reconciliation;
+
+public sealed class ReconciliationSpecs : IDisposable
+{
+    private readonly IDecoderDevice device = DecoderDevices.Open(DecoderChoice.Cpu, Assert.Fail);
+
+    public void Dispose() => device.Dispose();
+
+    [Theory]
+    [InlineData(0.10, 1 << 16)]
+    [InlineData(0.15, 1 << 16)]
+    [InlineData(0.21, 1 << 17)]
+    [InlineData(0.29, 1 << 18)]
+    [InlineData(0.45, 1 << 22)]
+    public void The_whole_range_is_reconciled_near_capacity(double errorRate, int rawBits) =>
+        Assert.InRange(Efficiency(FramePlan.For(rawBits, errorRate, 0, 0.96)[0], errorRate), 0.93, 1);
+
+    [Theory]
+    [InlineData(0, 4000)]
+    [InlineData(0.02, 50_000)]
+    [InlineData(0.20, 4000)]
+    [InlineData(0.29, 8000)]
+    [InlineData(0.47, 500_000)]
+    public void Short_keys_and_error_rates_outside_the_range_are_still_reconciled(double errorRate, int rawBits) =>
+        Assert.InRange(Efficiency(FramePlan.For(rawBits, errorRate, 0.005)[0], errorRate), 0.5, 1);
+
+    [Theory]
+    [InlineData(0.10, 0.125)]
+    [InlineData(0.15, 0.175)]
+    [InlineData(0.21, 0.235)]
+    [InlineData(0.29, 0.31)]
+    public void Rescue_mends_an_error_rate_that_was_badly_underestimated(double estimated, double actual) =>
+        Assert.InRange(Efficiency(FramePlan.For(100_000, estimated, 0)[0], actual), 0.85, 1);
+
+    [Fact]
+    public void A_frame_of_noise_fails_once_rescue_is_spent()
+    {
+        FrameCode code = FramePlan.For(30_000, 0.29, 0)[0];
+
+        FrameOutcome outcome = SimulatedFrame.Decode(device, [new(code, 0.5, seed: 1)], frame => Assert.Equal(DecodeState.Failed, frame.State), TestContext.Current.CancellationToken)[0];
+
+        Assert.Equal(code.FreeBits / 2, outcome.RescueBits);
+    }
+
+    [Fact]
+    public void Two_bits_misled_beyond_the_largest_core_message_cost_no_rescue()
+    {
+        // In this frame 14 of the 17 key bits on two core bits are wrong.
+        var frame = new SimulatedFrame(new FrameCode(1 << 20, 10_325, 0.18, 0.001), 0.18, seed: 3);
+
+        FrameOutcome outcome = SimulatedFrame.Decode(device, [frame], cancellation: TestContext.Current.CancellationToken)[0];
+
+        Assert.True(outcome.Correct);
+        Assert.Equal(0, outcome.RescueRequests);
+    }
+
+    [Theory]
+    [Trait("Category", "Slow")]
+    [InlineData(0.10)]
+    [InlineData(0.21)]
+    [InlineData(0.24)]
+    [InlineData(0.33)]
+    [InlineData(0.42)]
+    public void Long_frames_come_within_two_and_a_half_percent_of_capacity(double errorRate)
+    {
+        FrameCode code = FramePlan.For(1 << 22, errorRate, 0)[0];
+
+        Assert.InRange(Enumerable.Range(1, 4).Average(seed => Efficiency(code, errorRate, (ulong)seed)), 0.975, 1);
+    }
+
+    [Fact]
+    [Trait("Category", "Slow")]
+    public void The_longest_frame_decodes() => Assert.InRange(Efficiency(FramePlan.For(1 << 23, 0.435, 0).Single(), 0.435), 0.96, 1);
+
+    [Fact]
+    [Trait("Category", "Slow")]
+    public void None_of_a_thousand_short_frames_is_lost()
+    {
+        for (int frame = 0; frame < 1000; frame++)
+        {
+            double errorRate = 0.10 + 0.25 * frame / 1000;
+            Assert.InRange(Efficiency(FramePlan.For(1 << 17, errorRate, 0, 0.96)[0], errorRate, (ulong)frame), 0.85, 1);
+        }
+    }
+
+    /// <summary>With a hash and feedback, against the frame's own errors; zero for a lost frame.</summary>
+    private double Efficiency(FrameCode code, double errorRate, ulong seed = 1)
+    {
+        var frame = new SimulatedFrame(code, errorRate, seed);
+        FrameOutcome outcome = SimulatedFrame.Decode(device, [frame])[0];
+        double kept = outcome.Correct ? code.FreeBits - outcome.RescueBits - 48 - 2 * (outcome.RescueRequests + 1) : 0;
+        return kept / code.KeyBits / Shannon.Capacity((double)frame.Errors.CountOnes() / code.KeyBits);
+    }
+}

@@ -9,9 +9,9 @@ internal readonly record struct CheckArithmetic
     /// <summary>1.0 in the Q15 format of the tanh values.</summary>
     public const short One = short.MaxValue;
 
-    /// <summary>2·atanh(y) in Q11 is a cubic that steepens at two knees.</summary>
-    public const short InverseLinear = 3754, InverseCubic = 3019, FirstKnee = 29_500, SecondKnee = 32_340;
-    public const int SecondKneeShift = 4;
+    /// <summary>2·atanh(y) in Q11 is a cubic that steepens at three knees.</summary>
+    public const short InverseLinear = 3754, InverseCubic = 3019, FirstKnee = 29_500, SecondKnee = 32_040, ThirdKnee = 32_692;
+    public const int SecondKneeShift = 2, ThirdKneeShift = 6;
 
     private const double FinestUnitsPerLlr = 671.5, StraightFromErrorRate = 0.27;
 

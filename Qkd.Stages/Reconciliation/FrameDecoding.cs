@@ -15,7 +15,7 @@ internal abstract class FrameDecoding : IFrameDecoding
     private readonly Confidence confidence;
     private readonly RowSchedule schedule;
     private int rescueRounds;
-    private bool rescueSpent, coreDoubled;
+    private bool rescueSpent, muted;
 
     protected FrameDecoding(FrameCode code, BitString errorSyndrome)
     {
@@ -114,13 +114,14 @@ internal abstract class FrameDecoding : IFrameDecoding
             confidence.Measure(posteriors);
             double asked = Window * code.LeastGain * Math.Min(1, 5 * (1 - confidence.Mean)) * Math.Max(1, lateness * lateness);
             stalled = confidence.Mean - before <= (rescueSpent ? 0 : asked);
-        }
-
-        if (stalled && confidence.Mean > AllButAFew && !coreDoubled)
-        {
-            // The few bits left are misled by more than a core message can hold. A rescue check would seldom meet them.
-            (coreDoubled, stalled) = (true, false);
-            WriteWeights(Lifted.Core, code.Lifting, 2);
+            if (muted || (stalled && confidence.Mean > AllButAFew))
+            {
+                // The last few bits may be misled by more than the core checks can outweigh, and a rescue check would seldom meet them.
+                // So the key bits speak at a quarter of their weight for one window.
+                muted = !muted;
+                stalled &= !muted;
+                WriteWeights(Lifted.Extension, code.Lifting, Arithmetic.ChannelWeight / (muted ? 4 : 1));
+            }
         }
 
         State = confidence.Mean > NearlyDecoded && CoreChecksHold(posteriors) ? DecodeState.Decoded
@@ -159,7 +160,7 @@ internal abstract class FrameDecoding : IFrameDecoding
         sbyte[] weights = new sbyte[rows.Count * Layout.RowStride];
         foreach ((int i, CheckRow row) in rows.Index())
         {
-            Weigh(row, magnitude, weights.AsSpan(i * Layout.RowStride, checks));
+            Weigh(row, magnitude, weights.AsSpan(i * Layout.RowStride, Math.Min(checks, row.Checks)));
         }
 
         Write(Layout.Weights(rows[0].Index), weights);

@@ -4,7 +4,7 @@ namespace Qkd.Stages.Reconciliation;
 internal static class SelfTest
 {
     /// <summary>Of the final posteriors. The tests check it against the plain scalar decoder.</summary>
-    private const ulong Fingerprint = 0xBA028B5907B55684;
+    private const ulong Fingerprint = 0x7DD613E114B29EE6;
 
     /// <summary>Null if the device gives exactly the known bits.</summary>
     public static string? FindFault(IDecoderDevice device)

@@ -99,7 +99,8 @@ internal readonly unsafe struct CoreRule<T>(in CheckArithmetic arithmetic) : ICh
         T y = T.Abs(product);
         T llr = y * (T.All(CheckArithmetic.InverseLinear) + T.All(CheckArithmetic.InverseCubic) * (y * y))
             + T.Excess(y, T.All(CheckArithmetic.FirstKnee))
-            + (T.Excess(y, T.All(CheckArithmetic.SecondKnee)) << CheckArithmetic.SecondKneeShift);
+            + (T.Excess(y, T.All(CheckArithmetic.SecondKnee)) << CheckArithmetic.SecondKneeShift)
+            + (T.Excess(y, T.All(CheckArithmetic.ThirdKnee)) << CheckArithmetic.ThirdKneeShift);
         return T.TimesSign(llr, product) * T.Scale(unit, weight);
     }
 }

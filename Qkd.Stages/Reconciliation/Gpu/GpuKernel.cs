@@ -98,7 +98,8 @@ internal static class GpuKernel
         }
 
         int y = Math.Abs(product);
-        int llr = Multiply(y, InverseLinear + Multiply(InverseCubic, square)) + Math.Max(y - FirstKnee, 0) + (Math.Max(y - SecondKnee, 0) << SecondKneeShift);
+        int llr = Multiply(y, InverseLinear + Multiply(InverseCubic, square)) + Math.Max(y - FirstKnee, 0)
+            + (Math.Max(y - SecondKnee, 0) << SecondKneeShift) + (Math.Max(y - ThirdKnee, 0) << ThirdKneeShift);
         return Multiply(TimesSign(llr, product), arithmetic.UnitsPerQ11 * weight);
     }
 

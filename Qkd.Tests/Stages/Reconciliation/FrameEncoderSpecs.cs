@@ -73,7 +73,7 @@ public class FrameEncoderSpecs
             return encoder.Syndrome.ToPacked().Concat(encoder.Rescue(12)!.ToPacked());
         })];
 
-        Assert.Equal("PINNED", Convert.ToHexString(SHA256.HashData(sent))[..16]);
+        Assert.Equal("505E49C71A094B74", Convert.ToHexString(SHA256.HashData(sent))[..16]);
     }
 
     [Fact]

@@ -1,4 +1,5 @@
 using Qkd.Solver.Model;
+using Qkd.Stages;
 using Qkd.Stages.Reconciliation;
 
 namespace Qkd.Tests.Stages.Reconciliation;
@@ -21,10 +22,8 @@ public sealed class ReconciliationSpecs : IDisposable
     [Theory]
     [InlineData(0, 4000)]
     [InlineData(0.02, 50_000)]
-    [InlineData(0.20, 4000)]
-    [InlineData(0.29, 8000)]
     [InlineData(0.47, 500_000)]
-    public void Short_keys_and_error_rates_outside_the_range_are_still_reconciled(double errorRate, int rawBits) =>
+    public void Error_rates_outside_the_range_are_still_reconciled(double errorRate, int rawBits) =>
         Assert.InRange(Efficiency(FramePlan.For(rawBits, errorRate, 0.005)[0], errorRate), 0.5, 1);
 
     [Theory]
@@ -45,16 +44,36 @@ public sealed class ReconciliationSpecs : IDisposable
         Assert.Equal(code.FreeBits / 2, outcome.RescueBits);
     }
 
-    [Fact]
-    public void Two_bits_misled_beyond_the_largest_core_message_cost_no_rescue()
+    /// <summary>The smallest liftings have light codewords, and lose a few frames in a hundred to the hash.</summary>
+    [Theory]
+    [InlineData(0.20, 4000)]
+    [InlineData(0.29, 8000)]
+    public void The_shortest_frames_keep_most_of_their_capacity(double errorRate, int rawBits)
     {
-        // In this frame 14 of the 17 key bits on two core bits are wrong.
-        var frame = new SimulatedFrame(new FrameCode(1 << 20, 10_325, 0.18, 0.001), 0.18, seed: 3);
+        FrameCode code = FramePlan.For(rawBits, errorRate, 0.005)[0];
 
-        FrameOutcome outcome = SimulatedFrame.Decode(device, [frame], cancellation: TestContext.Current.CancellationToken)[0];
+        Assert.InRange(Enumerable.Range(1, 40).Average(seed => Efficiency(code, errorRate, (ulong)seed)), 0.7, 1);
+    }
 
-        Assert.True(outcome.Correct);
-        Assert.Equal(0, outcome.RescueRequests);
+    [Fact]
+    public void A_core_bit_whose_key_bits_are_all_wrong_is_corrected_without_rescue()
+    {
+        // Column 19 has two core checks here, against thirteen key bits.
+        var code = new FrameCode(101 * 500, 500, 0.17, 0.001);
+        var errors = new BitString(code.KeyBits);
+        foreach (CheckRow row in new LiftedCode(code).Extension.Where(row => row.Columns.Contains(19)))
+        {
+            errors[row.FirstKeyBit!.Value + (code.Lifting - row.Shifts[Array.IndexOf(row.Columns, 19)]) % code.Lifting] = true;
+        }
+
+        using IFrameDecoding decoding = device.Start(code, new FrameEncoder(code, errors).Syndrome);
+        while (decoding.State == DecodeState.Running)
+        {
+            device.Advance([decoding]);
+        }
+
+        Assert.True(decoding.ErrorPattern().SameBits(errors));
+        Assert.InRange(decoding.Iterations, 11, 30);
     }
 
     [Theory]

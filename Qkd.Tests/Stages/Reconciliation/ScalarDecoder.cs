@@ -23,7 +23,7 @@ internal sealed class ScalarDecoder : IDecoderDevice
         if (exact)
         {
             int y = Math.Abs(product);
-            int llr = Times(y, 3754 + Times(3019, Square(y))) + Math.Max(y - 29_500, 0) + 16 * Math.Max(y - 32_340, 0);
+            int llr = Times(y, 3754 + Times(3019, Square(y))) + Math.Max(y - 29_500, 0) + 4 * Math.Max(y - 32_040, 0) + 64 * Math.Max(y - 32_692, 0);
             return Times(Math.Sign(product) * llr, weight * arithmetic.UnitsPerQ11);
         }
 

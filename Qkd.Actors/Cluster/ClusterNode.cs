@@ -113,7 +113,7 @@ internal sealed class ClusterNode : IAsyncDisposable
     {
         if (status.Problems.TryAdd(CertificateTopic, reason))
         {
-            log.LogWarning("{Name} {Reason}", options.Name, reason);
+            log.LogWarning("{Problem}", reason);
         }
 
         forgetRefusal.Change(RefusalShownFor, Timeout.InfiniteTimeSpan);

@@ -20,7 +20,7 @@ internal static class ClusterSystem
             if (fault is not null && certificate is not null)
             {
                 string subject = string.Concat(certificate.Subject.Take(64).Where(letter => !char.IsControl(letter)));
-                refused($"refused a peer whose certificate ({subject}) {fault}");
+                refused($"Refused a peer whose certificate ({subject}) {fault}");
             }
 
             return fault is null;

@@ -5,12 +5,16 @@ using Qkd.Actors.Links;
 
 namespace Qkd.Actors.Cluster;
 
+/// <summary>Every node asks Alice each second, so question and answer are also their signs of life.</summary>
 internal sealed record AskIncarnation : IWireMessage;
 
 /// <summary>Tells one actor system at an address from the next.</summary>
 internal sealed record Incarnation(long Uid) : IWireMessage;
 
-/// <summary>Joins Alice's cluster, shows its members in the node's status, and says when this system can no longer be one of them.</summary>
+/// <summary>
+/// Joins Alice's cluster and shows its members in the node's status. Alice drops the members that she no longer hears,
+/// and a member that no longer hears her ends its system, so there is never a second cluster.
+/// </summary>
 /// <param name="ended">Given the reason why a new system must take this one's place.</param>
 internal sealed class Membership(ClusterOptions options, NodeStatus status, TaskCompletionSource<string> ended) : UntypedActor, IWithTimers
 {
@@ -20,6 +24,10 @@ internal sealed class Membership(ClusterOptions options, NodeStatus status, Task
     public const string NamePrefix = "name=";
 
     private readonly Akka.Cluster.Cluster cluster = Akka.Cluster.Cluster.Get(Context.System);
+    private readonly double ticksAllowed = 1.5 * Context.System.Settings.Config.GetTimeSpan("akka.cluster.failure-detector.acceptable-heartbeat-pause").TotalSeconds;
+
+    /// <summary>Counted in ticks rather than by the clock, so that a process does not blame others for its own pause.</summary>
+    private Dictionary<Address, int> silentTicks = [];
 
     public ITimerScheduler Timers { get; set; } = null!;
 
@@ -43,11 +51,14 @@ internal sealed class Membership(ClusterOptions options, NodeStatus status, Task
                 OnTick();
                 break;
             case AskIncarnation:
+                silentTicks.Remove(Sender.Path.Address);
                 Sender.Tell(new Incarnation(cluster.SelfUniqueAddress.Uid));
                 break;
-            // Failure detection would find this out too, but only after half a minute.
-            case Incarnation now when Sender.Path.Address == options.Alice && KnownAlice() is { } known && known.UniqueAddress.Uid != now.Uid:
+            case Incarnation now when KnownAlice() is { } known && known.UniqueAddress.Uid != now.Uid:
                 ended.TrySetResult("Alice has restarted");
+                break;
+            case Incarnation:
+                silentTicks.Remove(options.Alice);
                 break;
             case ClusterEvent.IMemberEvent gone when gone.Member.UniqueAddress == cluster.SelfUniqueAddress:
                 ended.TrySetResult("this node was out of touch for too long and lost its membership");
@@ -66,17 +77,39 @@ internal sealed class Membership(ClusterOptions options, NodeStatus status, Task
     private void OnTick()
     {
         ClusterEvent.CurrentClusterState state = cluster.State;
-        status.Members = [.. state.Members.Where(member => member.Status != MemberStatus.Down).Select(member => new ClusterMember(
+        Member[] members = [.. state.Members.Where(member => member.Status != MemberStatus.Down)];
+        status.Members = [.. members.Select(member => new ClusterMember(
             member.Roles.FirstOrDefault(IsName)?[NamePrefix.Length..] ?? "",
             member.Roles.FirstOrDefault(role => !IsName(role)) ?? "",
             $"{member.Address.Host}:{member.Address.Port}",
             !state.Unreachable.Contains(member)))];
+
+        // Alice listens for everyone else, and everyone else for her.
+        silentTicks = members.Select(member => member.Address).Distinct().Where(address => IsAlice ? address != options.Alice : address == options.Alice)
+            .ToDictionary(address => address, address => silentTicks.GetValueOrDefault(address) + 1);
+        foreach ((Address silent, _) in silentTicks.Where(peer => peer.Value > ticksAllowed))
+        {
+            GiveUp(silent);
+        }
+
         if (!IsAlice)
         {
             Context.ActorSelection(new RootActorPath(options.Alice) / "user" / ActorName).Tell(new AskIncarnation());
         }
 
         Tick.Schedule(Timers);
+    }
+
+    private void GiveUp(Address silent)
+    {
+        if (IsAlice)
+        {
+            cluster.Down(silent);
+        }
+        else
+        {
+            ended.TrySetResult($"Alice has been silent for {ticksAllowed:F0} s");
+        }
     }
 
     private static bool IsName(string role) => role.StartsWith(NamePrefix, StringComparison.Ordinal);

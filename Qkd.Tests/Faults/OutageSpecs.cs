@@ -125,7 +125,7 @@ public class OutageSpecs
         var lab = new TestLab(options);
         foreach (string node in lab.Cabled.Nodes.Keys)
         {
-            lab.Configure(node, "akka.cluster { failure-detector.acceptable-heartbeat-pause = 6s, split-brain-resolver.stable-after = 3s }");
+            lab.Configure(node, "akka.cluster.failure-detector.acceptable-heartbeat-pause = 6s");
         }
 
         try

@@ -19,6 +19,7 @@ internal sealed class TestLab : IAsyncDisposable
         ["distance"] = "0",
         ["goal"] = "key-per-second",
         ["threads"] = "1",
+        ["log-level"] = "information",
     };
 
     private readonly TempFolder folder = new();

@@ -51,7 +51,8 @@ internal sealed class Campaign(string folder, Profile profile, long seed, ILogge
             Directory.Move(partial, data);
         }
 
-        using var history = new SessionHistory(new DataFolder(data).History(Party.Alice));
+        // Bob's times, since he does the measuring. All else is the same at both parties.
+        using var history = new SessionHistory(new DataFolder(data).History(Party.Bob));
         SessionReport[] reports = [.. history.All()];
         InputException.ThrowUnless(reports.Length == point.Sessions, $"{data} holds {reports.Length} sessions, not {point.Sessions}: remove it");
         return new Measurement(point, reports);

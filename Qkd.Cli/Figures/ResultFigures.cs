@@ -37,8 +37,9 @@ internal static class ResultFigures
     {
         (LinkPoint point, double[] fractions) = (measurement.Point, measurement.Fractions);
         double expected = expectation.Fraction(point.DistanceKm, point.Rounds);
-        double width = Math.Max(fractions.Max(), expected) / Math.Clamp(2.5 * Math.Sqrt(fractions.Length), 8, 60);
-        Plot plot = Charts.Create($"{point.Sessions} simulated sessions at {point.DistanceKm} km, n = {point.Rounds:0e0}", FractionLabel, "Sessions");
+        double width = Math.Max(fractions.Max(), expected) / Math.Clamp(1.5 * Math.Sqrt(fractions.Length), 8, 60);
+        Plot plot = Charts.Create(
+            $"{point.Sessions} simulated sessions at {point.DistanceKm} km, n = {point.Rounds:0e0}; {fractions.Count(fraction => fraction == 0)} without key", FractionLabel, "Sessions");
         // Sessions without key get a bar of their own, just below zero.
         plot.Add.Bars((Bar[])[.. fractions.CountBy(fraction => Math.Ceiling(fraction / width)).Select(bin => new Bar
         {
@@ -46,7 +47,6 @@ internal static class ResultFigures
         })]);
         plot.Add.VerticalLine(measurement.MeanFraction, 2, Charts.Colour(1)).LegendText = $"Mean {measurement.MeanFraction:G3}";
         plot.Add.VerticalLine(expected, 2, Colors.Black).LegendText = $"Expected at 97 %: {expected:G3}";
-        plot.Legend.ManualItems.Add(new LegendItem { LabelText = $"No key: {fractions.Count(fraction => fraction == 0)}", FillColor = Colors.Gray });
         plot.Axes.Margins(bottom: 0, top: 0.4);
         plot.ShowLegend(Alignment.UpperRight);
         return new Figure("histogram", plot, SessionTable.Lines(measurement.Reports));
@@ -80,7 +80,7 @@ internal static class ResultFigures
     {
         SessionReport report = measurement.Reports[0];
         return new Figure(
-            "stage-seconds", SessionPlots.Seconds($"A simulated session at {measurement.Point.DistanceKm} km, n = {report.Rounds:0e0}", report),
+            "stage-seconds", SessionPlots.Seconds($"Bob's stages in a simulated session at {measurement.Point.DistanceKm} km, n = {report.Rounds:0e0}", report),
             Csv.Lines(report.Seconds, ("distanceKm", _ => measurement.Point.DistanceKm), ("rounds", _ => report.Rounds), ("stage", stage => stage.Key), ("seconds", stage => stage.Value)));
     }
 
@@ -113,8 +113,8 @@ internal static class ResultFigures
     private static void SpanWholeDecades(Plot plot)
     {
         AxisLimits data = plot.Axes.GetDataLimits();
-        plot.Axes.AutoScale();
-        plot.Axes.SetLimitsY(Math.Floor(data.Bottom), Math.Floor(data.Top) + 1);
+        double margin = 0.05 * data.HorizontalSpan;
+        plot.Axes.SetLimits(data.Left - margin, data.Right + margin, Math.Floor(data.Bottom), Math.Floor(data.Top) + 1);
     }
 
     private sealed record Row(double DistanceKm, long Rounds, double Expected, Measurement? Measured);

@@ -20,7 +20,7 @@ internal static class Words
 
     public static string Duration(double seconds) => seconds switch
     {
-        > 0 and < 0.9995 => $"{1000 * seconds:0} ms",
+        > 0 and < 0.9995 => $"{Math.Round(1000 * seconds, seconds < 0.01 ? 1 : 0)} ms",
         < 10 => $"{Math.Max(0, seconds):0.#} s",
         < 120 => $"{seconds:0} s",
         < 7200 => $"{seconds / 60:0} min",

@@ -112,9 +112,10 @@ internal static class ResultFigures
 
     private static void SpanWholeDecades(Plot plot)
     {
+        // The data have no limits before the first scaling.
+        plot.Axes.AutoScale();
         AxisLimits data = plot.Axes.GetDataLimits();
-        double margin = 0.05 * data.HorizontalSpan;
-        plot.Axes.SetLimits(data.Left - margin, data.Right + margin, Math.Floor(data.Bottom), Math.Floor(data.Top) + 1);
+        plot.Axes.SetLimitsY(Math.Floor(data.Bottom), Math.Floor(data.Top) + 1);
     }
 
     private sealed record Row(double DistanceKm, long Rounds, double Expected, Measurement? Measured);

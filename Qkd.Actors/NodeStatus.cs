@@ -46,7 +46,7 @@ internal sealed class NodeStatus(string name, string role)
     /// <summary>Restarts of supervised actors and of the actor system.</summary>
     public long Restarts => Interlocked.Read(ref restarts);
 
-    /// <summary>Time that this node's decoder threads have spent computing, added up.</summary>
+    /// <summary>CPU time of this node's decoder threads, added up.</summary>
     public TimeSpan DecodingTime => TimeSpan.FromTicks(Interlocked.Read(ref decodingTicks));
 
     public void CountDecoding(TimeSpan time) => Interlocked.Add(ref decodingTicks, time.Ticks);

@@ -40,7 +40,7 @@ internal sealed class DecoderWorker(DecoderChoice choice, NodeStatus status, ILo
 
     protected override void OnReceive(object message)
     {
-        long start = Stopwatch.GetTimestamp();
+        TimeSpan start = ThreadClock.Now;
         switch (message)
         {
             case Assignment { Decode: var decode } assignment:
@@ -60,7 +60,7 @@ internal sealed class DecoderWorker(DecoderChoice choice, NodeStatus status, ILo
                 break;
         }
 
-        status.CountDecoding(Stopwatch.GetElapsedTime(start));
+        status.CountDecoding(ThreadClock.Now - start);
         if (!stepping && Running().Length > 0)
         {
             stepping = true;

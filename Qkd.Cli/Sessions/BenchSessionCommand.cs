@@ -45,10 +45,9 @@ internal static class BenchSessionCommand
         return new Result(reports.Length, reports[0].Rounds, seconds, reports.Average(report => report.KeyBits),
             reports.Average(report => report.Reconciliation?.Efficiency ?? 0), reports.Sum(report => report.Rounds) / seconds,
             reports.Sum(report => report.Reconciliation?.RawBits ?? 0) / seconds / 1e6, reports.Sum(report => report.KeyBits) / seconds,
-            decoding, Math.Max(0, cpu - decoding), process.PeakWorkingSet64 / 1048576.0);
+            decoding, cpu - decoding, process.PeakWorkingSet64 / 1048576.0);
     }
 
-    /// <param name="DecodingSeconds">Time that decoder threads were at work; it equals their CPU time while each has a core.</param>
     private sealed record Result(
         int Sessions, long Rounds, double Seconds, double MeanKeyBits, double Efficiency, double RoundsPerSecond, double MegabitsPerSecond,
         double KeyBitsPerSecond, double DecodingSeconds, double OtherCpuSeconds, double PeakMebibytes);

@@ -1,3 +1,5 @@
+using System.Runtime.CompilerServices;
+
 namespace Qkd.Stages.Reconciliation;
 
 /// <summary>The mean tanh²(LLR/2) of the core bits, from a sample of each column. It rises from 0 to 1 as a frame decodes.</summary>
@@ -18,6 +20,7 @@ internal sealed class Confidence(CheckArithmetic arithmetic, FrameLayout layout)
 
     public double this[int column] => columns[column];
 
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Measure(ReadOnlySpan<short> posteriors)
     {
         int samples = Math.Min(layout.Lifting, MostSamples), certain = squares.Length - 1;

@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using System.Runtime.Intrinsics;
 
 namespace Qkd.Stages.Reconciliation;
@@ -17,6 +18,7 @@ internal sealed class CoreBits(int lifting)
     }
 
     /// <summary>XORs the parity of the core bits of the row's check i onto bit i, for Z bits.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void AddParities(CheckRow row, BitString bits)
     {
         Span<ulong> target = bits.Words;

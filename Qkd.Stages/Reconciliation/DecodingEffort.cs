@@ -6,8 +6,8 @@ internal static class DecodingEffort
     /// <summary>The highest efficiency worth aiming at.</summary>
     public const double BestEfficiency = 0.987;
 
-    /// <summary>Decoding time, in a unit near one iteration.</summary>
-    public static double Time(double efficiency) => 9 + 1.3 / (0.991 - Math.Min(efficiency, BestEfficiency));
+    /// <summary>Decoding time, in nanoseconds a raw bit on the machine of that table.</summary>
+    public static double Time(double efficiency) => 10 + 1.2 / (0.993 - Math.Min(efficiency, BestEfficiency));
 
     /// <summary>The gain in confidence an iteration below which a frame is slower than its efficiency explains.</summary>
     public static double LeastGain(double efficiency) => Math.Min(0.005, 0.18 * (0.99 - Math.Min(efficiency, BestEfficiency)));

@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using System.Runtime.Intrinsics;
 
@@ -137,6 +138,7 @@ internal abstract class FrameDecoding : IFrameDecoding
     protected abstract void Write(int offset, ReadOnlySpan<sbyte> bytes);
 
     /// <summary>Fills in the posteriors and the weights of a state that is all zero.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     protected void Prepare(Span<sbyte> state)
     {
         foreach (CheckRow row in Lifted.Core.Concat(Lifted.Extension))
@@ -166,6 +168,7 @@ internal abstract class FrameDecoding : IFrameDecoding
         Write(Layout.Weights(rows[0].Index), weights);
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void Weigh(CheckRow row, int magnitude, Span<sbyte> weights)
     {
         ReadOnlySpan<ushort> bits = MemoryMarshal.Cast<ulong, ushort>(parities[row.Index].Words);
@@ -184,6 +187,7 @@ internal abstract class FrameDecoding : IFrameDecoding
         }
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private bool CoreChecksHold(ReadOnlySpan<short> posteriors)
     {
         var bits = new BitString(code.Lifting);

@@ -98,11 +98,15 @@ public sealed class ReconciliationSpecs : IDisposable
     [Trait("Category", "Slow")]
     public void None_of_a_thousand_short_frames_is_lost()
     {
-        for (int frame = 0; frame < 1000; frame++)
+        double[] efficiencies = [.. Enumerable.Range(0, 1000).Select(frame =>
         {
             double errorRate = 0.10 + 0.25 * frame / 1000;
-            Assert.InRange(Efficiency(FramePlan.For(1 << 17, errorRate, 0, 0.96)[0], errorRate, (ulong)frame), 0.85, 1);
-        }
+            return Efficiency(FramePlan.For(1 << 17, errorRate, 0, 0.96)[0], errorRate, (ulong)frame);
+        })];
+
+        // A lost frame counts as zero; all the rescue there is would cost half.
+        Assert.InRange(efficiencies.Min(), 0.5, 1);
+        Assert.InRange(efficiencies.Average(), 0.94, 1);
     }
 
     /// <summary>With a hash and feedback, against the frame's own errors; zero for a lost frame.</summary>

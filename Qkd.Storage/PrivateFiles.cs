@@ -7,6 +7,7 @@ internal static class PrivateFiles
 
     public static void CreateFolder(string path)
     {
+        InputException.ThrowUnless(!File.Exists(path), $"{path} is a file, where a folder is needed");
         if (OperatingSystem.IsWindows())
         {
             Directory.CreateDirectory(path);

@@ -3,7 +3,7 @@ using Qkd.Solver.Model;
 using Qkd.Solver.Tradeoff;
 using Qkd.Solver.Tuning;
 
-namespace Qkd.Benchmarks;
+namespace Qkd.Benchmarks.Solver;
 
 /// <summary>A certified solve for 5 km and 1e7 rounds, from nothing and from its neighbours on the default grid.</summary>
 public class SolverBenchmarks

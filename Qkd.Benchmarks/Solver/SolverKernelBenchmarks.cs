@@ -4,7 +4,7 @@ using MathNet.Numerics;
 using MathNet.Numerics.LinearAlgebra;
 using Qkd.Solver.Numerics;
 
-namespace Qkd.Benchmarks;
+namespace Qkd.Benchmarks.Solver;
 
 /// <summary>The three routines in which the solver does not use MathNet, beside MathNet's, on one thread and at the sizes of cutoff 10.</summary>
 [GroupBenchmarksBy(BenchmarkLogicalGroupRule.ByCategory)]

@@ -5,7 +5,7 @@ using Qkd.Solver.Tuning;
 using Qkd.Storage;
 using Qkd.Storage.Tradeoffs;
 
-namespace Qkd.Benchmarks;
+namespace Qkd.Benchmarks.Storage.Tradeoffs;
 
 /// <summary>The decision over 1e5 entries of the fine profile, in the worst case that every one is valid.</summary>
 public class RankingBenchmarks : IDisposable

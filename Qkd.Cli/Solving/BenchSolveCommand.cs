@@ -9,7 +9,7 @@ using Qkd.Storage;
 
 namespace Qkd.Cli.Solving;
 
-/// <summary>Times certified solves on one thread, over the rows of a profile's table.</summary>
+/// <summary>Times certified solves, one at a time, over the rows of a profile's table.</summary>
 internal static class BenchSolveCommand
 {
     private const int MostRows = 18;

@@ -27,6 +27,7 @@ internal sealed class LocalLink : IAsyncDisposable
     private readonly PartySetup aliceSetup, bobSetup;
     private readonly DecoderOptions decoders;
     private readonly ILoggerFactory logs;
+    private IActorRef? aliceRoot;
     private long lastAtBob;
 
     /// <summary>Checks the settings and the input, and opens the stores. Nothing runs until <see cref="Start"/>.</summary>
@@ -81,7 +82,7 @@ internal sealed class LocalLink : IAsyncDisposable
     /// <summary>Starts all actors, and yields Alice's report of each session once Bob has finished it too.</summary>
     public IAsyncEnumerable<SessionReport> Start(CancellationToken cancellation)
     {
-        Roles.StartParty(System, Alice, AlicePath);
+        aliceRoot = Roles.StartParty(System, Alice, AlicePath);
         Roles.StartParty(System, Bob, AlicePath);
         Roles.StartDecoder(System, decoders, AlicePath, Decoders, logs.CreateLogger("Decoders"));
         return Reports(cancellation);
@@ -113,6 +114,13 @@ internal sealed class LocalLink : IAsyncDisposable
 
     public async ValueTask DisposeAsync()
     {
+        // Alice goes first, or she would warn that her decoders are lost.
+        if (aliceRoot is not null)
+        {
+            System.Stop(aliceRoot);
+            await aliceRoot.WatchAsync();
+        }
+
         await System.Terminate();
 
         // An interrupted commit would otherwise leave Bob a key short until the next run.

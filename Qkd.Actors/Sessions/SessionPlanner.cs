@@ -86,7 +86,7 @@ internal sealed class SessionPlanner(PartyResources party)
 
         // Until a session has been timed, a decoder thread is taken to be a typical core.
         int threads = Math.Max(1, party.Status.Workers.Values.Sum(worker => worker.Slots));
-        Pace known = pace ?? new Pace(3.0 * threads, 0.98, 0.02);
+        Pace known = pace ?? new Pace(10.0 * threads, 0.98, 0.02);
         return FramePlan.EfficiencyForRate(errorRate, keyBitsPerRawBit, known.MegabitsPerSecond, known.Efficiency, known.OtherSecondsPerMegabit);
     }
 

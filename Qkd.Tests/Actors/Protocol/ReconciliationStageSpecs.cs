@@ -2,6 +2,8 @@ using Qkd.Actors.Decoding;
 using Qkd.Actors.Links;
 using Qkd.Actors.Protocol;
 using Qkd.Actors.Sessions;
+using Qkd.Actors.Work;
+using Qkd.Stages;
 using Qkd.Stages.Decision;
 using Qkd.Storage.History;
 
@@ -76,6 +78,21 @@ public class ReconciliationStageSpecs
 
         Assert.Equal(alice.Reconciliation!.Frames + 1, decoder.Seen.OfType<Decode>().Count());
         Assert.Equal(expected.Reconciliation, alice.Reconciliation);
+    }
+
+    [Fact]
+    public async Task A_decoder_whose_device_fails_restarts_and_gets_the_frame_again()
+    {
+        await using var link = new TappedLink();
+        link.StartParties();
+        int frames = 0;
+
+        // A syndrome of the wrong length makes the device throw, as a lost GPU would.
+        Tap decoder = link.StartDecoder(message => message is Decode decode && ++frames == 1 ? decode with { Syndrome = new BitString(1) } : message);
+        var (alice, _) = await link.Next();
+
+        Assert.Single(decoder.Seen.OfType<Dropped>());
+        Assert.Equal((SessionOutcome.Key, 0), (alice.Outcome, alice.Reconciliation!.FailedFrames));
     }
 
     [Fact]

@@ -6,6 +6,7 @@ using Qkd.Actors.Cluster;
 using Qkd.Cli.Nodes;
 using Qkd.Cli.Reconciliation;
 using Qkd.Cli.Settings;
+using Qkd.Stages.Reconciliation;
 using Qkd.Storage;
 
 namespace Qkd.Cli.Lab;
@@ -14,9 +15,9 @@ namespace Qkd.Cli.Lab;
 internal static class BenchClusterCommand
 {
     private static readonly Setting<long> Decoders = Setting.Count("decoders", "N", "Single-threaded decoder processes to compare with one", 2, 100, "2");
-    private static readonly Setting<long> Frames = Setting.Count("frames", "K", "Frames in the queue", 2, 256, "24");
+    private static readonly Setting<long> Frames = Setting.Count("frames", "K", "Frames in the queue", 2, 256, "48");
     private static readonly Setting<long> FrameBits = Setting.Count("frame-bits", "N", "Raw bits in a frame", 1 << 16, 1 << 23, $"{1 << 21}");
-    private static readonly Setting<double> ErrorRate = Setting.Number("error-rate", "E", "Share of bits in which the parties differ", 0.05, 0.45, "0.3");
+    private static readonly Setting<double> ErrorRate = Setting.Number("error-rate", "E", "Share of bits in which the parties differ", 0.05, FrameCode.MaxErrorRate, "0.29");
 
     public static Command Create() => Commands.Create(
         "cluster", "Time queued frames on one decoder process and on several, over TLS on this machine.", [Decoders, Frames, FrameBits, ErrorRate, CommonSettings.Json], Run);
@@ -28,9 +29,9 @@ internal static class BenchClusterCommand
         {
             Result result = await Measure(values, scratch.FullName, cancellation);
             Console.WriteLine(values.Get(CommonSettings.Json) ? Json.Write(result) : $"""
-                One decoder: {result.One.MegabitsPerSecond:F2} Mbit/s. {result.Decoders} decoders: {result.Several.MegabitsPerSecond:F2} Mbit/s, {result.Speedup:F2} times as much
-                A frame of {result.FrameBits:N0} bits costs a decoder {result.One.DecoderSeconds * 1e3:F0} ms, Alice {result.One.AliceSeconds * 1e3:F1} ms and Bob {result.One.BobSeconds * 1e3:F1} ms
-                For reconciliation alone, one core at each party feeds {result.DecodersFed:F0} such decoders; {result.One.FailedFrames} frames failed
+                One decoder: {result.OneMegabitsPerSecond:F2} Mbit/s. {result.Decoders} decoders: {result.MegabitsPerSecond:F2} Mbit/s, {result.Speedup:F2} times as much
+                A frame of {result.FrameBits:N0} bits costs a decoder {result.DecoderSeconds * 1e3:F0} ms, Alice {result.AliceSeconds * 1e3:F1} ms and Bob {result.BobSeconds * 1e3:F1} ms
+                For reconciliation alone, one core at each party feeds {result.DecodersFed:F0} such decoders. {result.FailedFrames} frames failed
                 """);
             return 0;
         }
@@ -51,10 +52,16 @@ internal static class BenchClusterCommand
         var desk = new TaskCompletionSource<IActorRef>(TaskCreationOptions.RunContinuationsAsynchronously);
         await using var alice = new ClusterNode(nodes[0].ReadClusterOptions(), status, NullLoggerFactory.Instance,
             system => Roles.Supervise(system, Roles.Alice, status, context => desk.TrySetResult(context.ActorOf(deskProps, Roles.Desk))));
-        var running = new List<NodeProcess>();
+        NodeProcess[] running = [.. nodes.Where(node => node.Role == NodeRole.Decoder).Select(node => new NodeProcess(node.File, Console.Error.WriteLine))];
         try
         {
-            return new Result(decoders, frameBits, await With(1), await With(decoders));
+            // The first pass is for the processes to optimise their code, which takes each some seconds of CPU time.
+            await With(decoders);
+            QueueTiming several = await With(decoders);
+            Array.ForEach(running[1..], node => node.AskToStop());
+            await Task.WhenAll(running[1..].Select(node => node.Exited));
+            QueueTiming one = await With(1);
+            return new Result(decoders, frameBits, one.FailedFrames, one.MegabitsPerSecond, several.MegabitsPerSecond, one.AliceSeconds, one.BobSeconds);
         }
         finally
         {
@@ -63,22 +70,22 @@ internal static class BenchClusterCommand
 
         async Task<QueueTiming> With(int count)
         {
-            running.AddRange(nodes.Where(node => node.Role == NodeRole.Decoder).Take(running.Count..count).Select(node => new NodeProcess(node.File, Console.Error.WriteLine)).ToArray());
-            while (status.Workers.Values.Count(worker => worker.Slots > 0) < count)
+            while (status.Workers.Values.Count(worker => worker.Slots > 0) != count)
             {
-                await (running.Any(node => node.Exited.IsCompleted) ? throw new IOException("a decoder process has exited") : Task.Delay(100, cancellation));
+                await (running[..count].Any(node => node.Exited.IsCompleted) ? throw new IOException("a decoder process has exited") : Task.Delay(100, cancellation));
             }
 
-            // The first pass lets every process compile its code.
-            FrameQueue.Time(await desk.Task, 4 * count, frameBits, values.Get(ErrorRate), cancellation);
             return FrameQueue.Time(await desk.Task, (int)values.Get(Frames), frameBits, values.Get(ErrorRate), cancellation);
         }
     }
 
-    private sealed record Result(int Decoders, int FrameBits, QueueTiming One, QueueTiming Several)
+    private sealed record Result(
+        int Decoders, int FrameBits, int FailedFrames, double OneMegabitsPerSecond, double MegabitsPerSecond, double AliceSeconds, double BobSeconds)
     {
-        public double Speedup => Several.MegabitsPerSecond / One.MegabitsPerSecond;
+        public double Speedup => MegabitsPerSecond / OneMegabitsPerSecond;
 
-        public double DecodersFed => One.DecoderSeconds / Math.Max(One.AliceSeconds, One.BobSeconds);
+        public double DecoderSeconds => FrameBits / 1e6 / OneMegabitsPerSecond;
+
+        public double DecodersFed => DecoderSeconds / Math.Max(AliceSeconds, BobSeconds);
     }
 }

@@ -8,10 +8,9 @@ using Qkd.Stages.Reconciliation;
 
 namespace Qkd.Cli.Lab;
 
-/// <param name="DecoderSeconds">Wall time a frame.</param>
 /// <param name="AliceSeconds">CPU time a frame: parities, correction and hash, and all traffic with the decoders.</param>
 /// <param name="BobSeconds">Time a frame for parities and hash.</param>
-internal sealed record QueueTiming(double MegabitsPerSecond, int FailedFrames, double DecoderSeconds, double AliceSeconds, double BobSeconds);
+internal sealed record QueueTiming(double MegabitsPerSecond, int FailedFrames, double AliceSeconds, double BobSeconds);
 
 /// <summary>Plays both parties' halves of reconciliation on made-up keys, against real decoders. Equal arguments give equal frames.</summary>
 internal static class FrameQueue
@@ -54,7 +53,7 @@ internal static class FrameQueue
         byte[][] seeds = bob.DrawSeeds(random);
         int confirmed = AsBob(() => bob.Tags(seeds)).Zip(alice.Tags(seeds)).Count(tags => tags.First.SameBits(tags.Second));
         double cpu = (Environment.CpuUsage.TotalTime - cpuBefore).TotalSeconds, bobs = atBob.Elapsed.TotalSeconds;
-        return new QueueTiming(bobKey.Length / seconds / 1e6, codes.Length - confirmed, seconds / codes.Length, (cpu - bobs) / codes.Length, bobs / codes.Length);
+        return new QueueTiming(bobKey.Length / seconds / 1e6, codes.Length - confirmed, (cpu - bobs) / codes.Length, bobs / codes.Length);
 
         T AsBob<T>(Func<T> work)
         {

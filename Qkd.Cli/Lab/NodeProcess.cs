@@ -45,10 +45,12 @@ internal sealed class NodeProcess : IAsyncDisposable
     /// <summary>The exit code.</summary>
     public Task<int> Exited { get; }
 
+    public void AskToStop() => process.StandardInput.Close();
+
     /// <summary>Asks the node to stop, and kills it if it does not.</summary>
     public async ValueTask DisposeAsync()
     {
-        process.StandardInput.Close();
+        AskToStop();
         try
         {
             await Exited.WaitAsync(StopWithin);

@@ -1,6 +1,5 @@
 using Qkd.Cli.Lab;
 using Qkd.Cli.Soak;
-using Qkd.Storage.History;
 using Qkd.Web.Status;
 
 namespace Qkd.Tests.Faults;
@@ -10,15 +9,48 @@ namespace Qkd.Tests.Faults;
 public class CrashSpecs
 {
     private const int Killed = 128 + 9;
-    private const string Stages = "acquisition commitment announcement estimation reconciliation decision amplification pad-spent committed authentication";
 
     [Fact]
-    public Task A_key_that_Alice_committed_as_she_died_reaches_Bob_too() => Survives("alice", "committed");
+    public async Task A_key_that_Alice_committed_as_she_died_reaches_Bob_too()
+    {
+        await using var lab = new TestLab();
+        await lab.StartAll(except: "alice");
+        await AssertKilled(await lab.Start("alice", "committed"));
+        await AssertRecovers(lab, "alice");
+        Assert.Contains("is kept, as at Alice", lab.Log);
+    }
 
+    // Each life lasts until its third session reaches the point. That session opens only after the first has closed,
+    // so every life also shows that the crash before it was recovered from.
     [Theory, Trait("Category", "Slow")]
-    [InlineData("alice", Stages)]
-    [InlineData("bob", $"{Stages} prepared rescue")]
-    public Task Keys_stay_equal_and_flow_again_wherever_a_party_dies(string party, string points) => Survives(party, points.Split(' '));
+    [InlineData("alice", "bob", "acquisition commitment announcement estimation reconciliation")]
+    [InlineData("alice", "bob", "decision amplification pad-spent committed authentication")]
+    [InlineData("bob", "alice", "acquisition commitment announcement estimation reconciliation")]
+    [InlineData("bob", "alice", "decision amplification pad-spent prepared committed authentication")]
+    public async Task Keys_stay_equal_and_flow_again_wherever_a_party_dies(string party, string other, string points)
+    {
+        await using var lab = new TestLab();
+        await lab.StartAll(except: party);
+        long keys = 0;
+        foreach (string point in points.Split(' '))
+        {
+            await AssertKilled(await lab.Start(party, $"{point}:3"));
+            await lab.Until(other, $"has a key from before the crash at {point}", status => status.Sessions!.Totals.Key > keys);
+            keys = (await lab.Status(other)).Sessions!.Totals.Key;
+        }
+
+        await AssertRecovers(lab, party);
+    }
+
+    [Fact, Trait("Category", "Slow")]
+    public async Task Keys_flow_again_after_Bob_died_while_sending_rescue_checks()
+    {
+        // Only frames that are coded close to capacity need them.
+        await using var lab = new TestLab(("goal", "key-per-round"));
+        await lab.StartAll(except: "bob");
+        await AssertKilled(await lab.Start("bob", "rescue"));
+        await AssertRecovers(lab, "bob");
+    }
 
     [Fact, Trait("Category", "Slow")]
     public async Task A_session_waits_for_a_decoder_when_all_die_and_then_ends_with_key()
@@ -53,25 +85,8 @@ public class CrashSpecs
         await lab.AssertEqualKeys();
     }
 
-    // Each life of the party lasts until its third session reaches the point. That session opens only after the first has
-    // closed, so every life shows that the last crash was recovered from.
-    private static async Task Survives(string party, params string[] points)
+    private static async Task AssertRecovers(TestLab lab, string party)
     {
-        await using var lab = new TestLab();
-        await lab.StartAll(except: party);
-        string other = party == "alice" ? "bob" : "alice";
-        long keys = 0;
-        foreach (string point in points)
-        {
-            await AssertKilled(await lab.Start(party, points is [_] ? point : $"{point}:3"));
-            if (points is not [_] && point != "rescue")
-            {
-                await lab.Until(other, $"has a key from before the crash at {point}", status => status.Sessions!.Totals.Key > keys);
-            }
-
-            keys = (await lab.Status(other)).Sessions!.Totals.Key;
-        }
-
         await lab.Start(party);
         await lab.KeyFlows();
         await lab.AssertEqualKeys();

@@ -3,6 +3,7 @@ using Qkd.Actors.Cluster;
 using Qkd.Cli.Devices;
 using Qkd.Cli.Keys;
 using Qkd.Cli.Nodes;
+using Qkd.Cli.Sessions;
 using Qkd.Cli.Settings;
 using Qkd.Storage;
 
@@ -23,6 +24,13 @@ internal static class LabBuilder
         if (DeviceSettings.IsSimulator(values) && !values.Has(DeviceSettings.FibreSeed))
         {
             values = values.With(DeviceSettings.FibreSeed, $"{Random.Shared.NextInt64()}");
+        }
+
+        // Devices and files may be on other machines, where their nodes will check them.
+        if (DeviceSettings.IsSimulator(values) && !values.Has(DeviceSettings.RandomSource))
+        {
+            using var bob = new PartySetup(values, Party.Bob);
+            SessionSettings.Read(values, bob.Device);
         }
 
         InputException.ThrowUnless(!File.Exists(lab.Root), $"{lab.Root} is a file, but a lab needs a folder");

@@ -7,6 +7,8 @@ namespace Qkd.Cli.Lab;
 /// <summary>Runs those of a lab's nodes that belong on this machine, and follows the folder as nodes are added and removed.</summary>
 internal sealed class LabUp(LabFolder lab)
 {
+    private const int BadInput = 2;
+
     /// <summary>By configuration file. Null for a node of another machine.</summary>
     private readonly Dictionary<string, SupervisedNode?> nodes = [];
 
@@ -15,13 +17,16 @@ internal sealed class LabUp(LabFolder lab)
         using IDisposable only = lab.Lock("up");
         NodeConfig[] all = lab.Nodes(), local = [.. all.Where(BelongsHere)];
         InputException.ThrowUnless(local.Length > 0, $"no node of {lab.Root} has an address of this machine");
-        // A mistake that no restart would mend is refused now, before anything runs.
+        // A mistake that is there from the start ends the command, while someone is still looking.
         Array.ForEach(local, node => node.ReadClusterOptions().CheckPort());
         try
         {
             Array.ForEach(all, Start);
+            SupervisedNode[] first = [.. nodes.Values.OfType<SupervisedNode>()];
             while (!cancellation.IsCancellationRequested)
             {
+                SupervisedNode? refused = Array.Find(first, node => node.FirstExit is { IsCompletedSuccessfully: true, Result: BadInput });
+                InputException.ThrowUnless(refused is null, $"{refused?.Name} refused to start, for the reason above");
                 await FollowFolder();
                 await Task.Delay(TimeSpan.FromSeconds(1), cancellation).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
             }

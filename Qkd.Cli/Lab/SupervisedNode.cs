@@ -14,9 +14,13 @@ internal sealed class SupervisedNode : IAsyncDisposable
     {
         Name = name;
         running = Supervise(config, output);
+        FirstExit = Process.Exited;
     }
 
     public string Name { get; }
+
+    /// <summary>The exit code of the first process.</summary>
+    public Task<int> FirstExit { get; }
 
     /// <summary>The latest process, which may have exited.</summary>
     public NodeProcess Process { get; private set; } = null!;

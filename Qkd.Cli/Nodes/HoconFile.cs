@@ -40,6 +40,7 @@ internal static partial class HoconFile
         for (int line = 1; line <= lines.Length; line++)
         {
             string bare = TextsAndComments().Replace(lines[line - 1], match => match.Value[0] == '"' ? "text" : "").Trim();
+            Refuse(TextsAndComments().Replace(lines[line - 1], match => match.Value[0] == '"' ? match.Value : "").Contains('\uFFFD'), line, "save the file as UTF-8");
             bool inList = open.Any(outer => outer.Bracket == '[');
             Refuse(bare.Contains('"'), line, "a quotation mark is not closed");
             Refuse(!inList && bare is not ("" or "}") && !Assignment().IsMatch(bare), line, "expected name = value");

@@ -70,7 +70,7 @@ internal static partial class NodeSettings
     /// <summary>A name is also a folder's or a file's, and a certificate's subject.</summary>
     public static string ParseName(string text) => NamePattern().IsMatch(text)
         ? text
-        : throw new FormatException("must be 1 to 60 letters, digits, dots, hyphens or underscores, beginning with a letter or digit");
+        : throw new FormatException("must be 1 to 60 ASCII letters, digits, dots, hyphens or underscores, beginning with a letter or digit");
 
     [GeneratedRegex(@"\A[A-Za-z0-9][A-Za-z0-9._-]{0,59}\z")]
     private static partial Regex NamePattern();

@@ -71,13 +71,14 @@ public sealed class LabBuilderSpecs : IDisposable
     }
 
     [Theory]
+    [InlineData("delta-s", "9", "delta")]
     [InlineData("base-port", "65530", "ports end at 65535")]
     [InlineData("bob-host", "bob.example", "a loopback address cannot be reached")]
     [InlineData("alice-host", "0.0.0.0", "a host that other nodes can dial")]
     [InlineData("alice-host", "a\"b", "IPv4 address or a DNS name")]
     public void A_lab_that_could_not_work_is_not_written(string option, string value, string cause)
     {
-        Assert.Contains(cause, Assert.Throws<InputException>(() => Init((option, value))).Message);
+        Assert.Contains(cause, Assert.Throws<InputException>(() => Init((option, value), ("delta", "4"))).Message);
         Assert.False(Path.Exists(folder["lab"]));
     }
 

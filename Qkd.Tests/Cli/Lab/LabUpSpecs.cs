@@ -59,6 +59,16 @@ public sealed class LabUpSpecs : IDisposable
         await Eventually.Holds("Alice has stopped", async () => await Get(null, health) is null);
     }
 
+    [Fact, Trait("Category", "Slow")]
+    public async Task A_lab_with_a_missing_secret_does_not_come_up()
+    {
+        (await QkdCommand.Run("lab", "init", folder.Path, "--json", "--decoders", "0", "--base-port", $"{FreePorts.Take(6)}")).Json();
+        File.Delete(folder["bob/secrets/link.secret"]);
+        CommandResult result = await QkdCommand.Run("lab", "up", folder.Path);
+        Assert.Equal(2, result.ExitCode);
+        Assert.Contains("there is no link-secret at", result.Error);
+    }
+
     private static async Task<JsonNode?> Fetch(JsonNode lab, string side, string other, string route)
     {
         JsonNode kme = lab["kme"]!;

@@ -42,6 +42,13 @@ public sealed class NodeConfigSpecs : IDisposable
         Assert.Equal(TimeSpan.FromSeconds(2), config.Overrides.GetTimeSpan("akka.cluster.gossip-interval"));
     }
 
+    [Fact]
+    public void A_path_in_a_legacy_code_page_is_refused_rather_than_taken_for_another()
+    {
+        File.WriteAllText(folder["node.conf"], $"{Least}# Zürich\ndata = \"Zürich\"", Encoding.Latin1);
+        Assert.Contains("line 6: save the file as UTF-8", Assert.Throws<InputException>(() => NodeConfig.Load(folder["node.conf"])).Message);
+    }
+
     [Theory]
     [InlineData("a b # c // d")]
     [InlineData("C:\\lab\\\"Zürich\"\nrole = alice")]

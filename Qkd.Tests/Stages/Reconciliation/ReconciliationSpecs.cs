@@ -104,8 +104,9 @@ public sealed class ReconciliationSpecs : IDisposable
             return Efficiency(FramePlan.For(1 << 17, errorRate, 0, 0.96)[0], errorRate, (ulong)frame);
         })];
 
-        // A lost frame counts as zero; all the rescue there is would cost half.
-        Assert.InRange(efficiencies.Min(), 0.5, 1);
+        // A lost frame counts as zero. One frame stalls at a low confidence, where rescue checks help little (docs/reconciliation.md).
+        Assert.InRange(efficiencies.Min(), 0.7, 1);
+        Assert.InRange(efficiencies.Order().ElementAt(1), 0.85, 1);
         Assert.InRange(efficiencies.Average(), 0.94, 1);
     }
 

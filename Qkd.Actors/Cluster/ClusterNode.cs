@@ -83,8 +83,8 @@ internal sealed class ClusterNode : IAsyncDisposable
             await ((Task)ended.Task).WaitAsync(stopping.Token).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
             if (!ended.Task.IsCompleted && Akka.Cluster.Cluster.Get(system) is { State.Members.Count: > 1 } cluster)
             {
-                // Unlike a formal leave, this needs no agreement, which a single unreachable member would block.
-                cluster.Down(cluster.SelfAddress);
+                // Alice's news must reach everyone at once. Any other node that went down would be kept out when it is back, until it is missed.
+                (options.Role == Roles.Alice ? (Action<Address>)cluster.Down : cluster.Leave)(cluster.SelfAddress);
                 await Task.WhenAny(ended.Task, Task.Delay(LeaveWithin));
             }
 

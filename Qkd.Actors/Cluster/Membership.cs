@@ -35,7 +35,7 @@ internal sealed class Membership(ClusterOptions options, NodeStatus status, Task
 
     protected override void PreStart()
     {
-        cluster.Subscribe(Self, ClusterEvent.InitialStateAsEvents, typeof(ClusterEvent.MemberDowned), typeof(ClusterEvent.MemberRemoved));
+        cluster.Subscribe(Self, ClusterEvent.InitialStateAsEvents, typeof(ClusterEvent.MemberLeft), typeof(ClusterEvent.MemberDowned), typeof(ClusterEvent.MemberRemoved));
         Context.System.EventStream.Subscribe(Self, typeof(ThisActorSystemQuarantinedEvent));
         cluster.JoinSeedNodes([options.Alice]);
         Tick.Schedule(Timers);
@@ -78,7 +78,7 @@ internal sealed class Membership(ClusterOptions options, NodeStatus status, Task
     {
         ClusterEvent.CurrentClusterState state = cluster.State;
         Member[] members = [.. state.Members.Where(member => member.Status != MemberStatus.Down)];
-        status.Members = [.. members.Select(member => new ClusterMember(
+        status.Members = [.. members.Where(member => member.Status is not (MemberStatus.Leaving or MemberStatus.Exiting)).Select(member => new ClusterMember(
             member.Roles.FirstOrDefault(IsName)?[NamePrefix.Length..] ?? "",
             member.Roles.FirstOrDefault(role => !IsName(role)) ?? "",
             $"{member.Address.Host}:{member.Address.Port}",

@@ -1,4 +1,5 @@
 using System.Numerics;
+using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 
 namespace Qkd.Stages;
@@ -70,25 +71,13 @@ internal sealed class BitString
         }
 
         Span<ulong> from = Words, to = target.Words;
-        while (length > 0)
-        {
-            int offset = (int)(targetStart & 63), count = (int)Math.Min(64 - offset, length);
-            int word = (int)(start >> 6), shift = (int)(start & 63);
-            ulong value = from[word] >> shift;
-            if (shift + count > 64)
-            {
-                value |= from[word + 1] << (64 - shift);
-            }
-
-            ulong mask = ulong.MaxValue >> (64 - count) << offset;
-            ref ulong cell = ref to[(int)(targetStart >> 6)];
-            cell = cell & ~mask | value << offset & mask;
-            start += count;
-            targetStart += count;
-            length -= count;
-        }
+        long head = Math.Min(-targetStart & 63, length), tail = (length - head) & 63;
+        CopyIntoWord(from, start, to, targetStart, (int)head);
+        CopyWords(from, start + head, to.Slice((int)((targetStart + head) >> 6), (int)((length - head) >> 6)));
+        CopyIntoWord(from, start + length - tail, to, targetStart + length - tail, (int)tail);
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void XorWith(BitString other)
     {
         ArgumentOutOfRangeException.ThrowIfNotEqual(other.Length, Length);
@@ -99,6 +88,7 @@ internal sealed class BitString
         }
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public long CountOnes()
     {
         long ones = 0;
@@ -120,6 +110,40 @@ internal sealed class BitString
         if (Length % 64 != 0)
         {
             Words[^1] &= (1UL << (int)(Length % 64)) - 1;
+        }
+    }
+
+    private static void CopyIntoWord(ReadOnlySpan<ulong> from, long start, Span<ulong> to, long targetStart, int count)
+    {
+        if (count > 0)
+        {
+            int word = (int)(start >> 6), shift = (int)(start & 63), offset = (int)(targetStart & 63);
+            ulong value = from[word] >> shift | (shift + count > 64 ? from[word + 1] << (64 - shift) : 0);
+            ulong mask = ulong.MaxValue >> (64 - count) << offset;
+            ref ulong cell = ref to[(int)(targetStart >> 6)];
+            cell = cell & ~mask | value << offset & mask;
+        }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private static void CopyWords(ReadOnlySpan<ulong> from, long start, Span<ulong> to)
+    {
+        from = from[(int)(start >> 6)..];
+        int shift = (int)(start & 63), word = 0;
+        if (shift == 0)
+        {
+            from[..to.Length].CopyTo(to);
+            return;
+        }
+
+        for (; word <= to.Length - Vector<ulong>.Count; word += Vector<ulong>.Count)
+        {
+            (Vector.Create(from[word..]) >>> shift | Vector.Create(from[(word + 1)..]) << (64 - shift)).CopyTo(to[word..]);
+        }
+
+        for (; word < to.Length; word++)
+        {
+            to[word] = from[word] >> shift | from[word + 1] << (64 - shift);
         }
     }
 

@@ -1,4 +1,3 @@
-using System.Buffers;
 using Akka.Actor;
 using Akka.Event;
 
@@ -20,9 +19,9 @@ internal sealed class LinkCarrier : UntypedActor, IWithTimers
     private readonly Link link;
     private readonly Queue<(Segment Chunk, TaskCompletionSource? Sent)> waiting = new();
     private readonly Queue<Segment> unacknowledged = new();
-    private ArrayBufferWriter<byte> incoming = new();
+    private readonly List<ReadOnlyMemory<byte>> incoming = [];
     private long nextToQueue, expected;
-    private int silentTicks, stalledTicks;
+    private int incomingBytes, silentTicks, stalledTicks;
     private string reason = "the link was replaced or its node is stopping";
 
     public LinkCarrier(IActorRef owner, string peer, ICanTell remote, PacketCipher cipher)
@@ -114,8 +113,9 @@ internal sealed class LinkCarrier : UntypedActor, IWithTimers
 
     private void Assemble(Segment segment)
     {
-        incoming.Write(segment.Data.Span);
-        if (incoming.WrittenCount > MaxMessageBytes)
+        incoming.Add(segment.Data);
+        incomingBytes += segment.Data.Length;
+        if (incomingBytes > MaxMessageBytes || incoming.Count > MaxMessageBytes / ChunkBytes)
         {
             Close($"{link.Peer} sent a message of more than {MaxMessageBytes} bytes");
             return;
@@ -128,10 +128,24 @@ internal sealed class LinkCarrier : UntypedActor, IWithTimers
 
         if (segment.Kind == SegmentKind.LastPart)
         {
-            byte[] bytes = incoming.WrittenSpan.ToArray();
-            incoming = new ArrayBufferWriter<byte>();
+            byte[] bytes = JoinIncoming();
             owner.Tell(new Received(link, Wire.Decode(bytes), bytes));
         }
+    }
+
+    private byte[] JoinIncoming()
+    {
+        byte[] bytes = GC.AllocateUninitializedArray<byte>(incomingBytes);
+        Span<byte> rest = bytes;
+        foreach (ReadOnlyMemory<byte> part in incoming)
+        {
+            part.Span.CopyTo(rest);
+            rest = rest[part.Length..];
+        }
+
+        incoming.Clear();
+        incomingBytes = 0;
+        return bytes;
     }
 
     private void OnTick()

@@ -13,23 +13,24 @@ public class BitStringSpecs
         Assert.Equal([0b1010_0000, 0b1100_0000], bits.ToPacked());
     }
 
-    [Fact]
-    public void Copying_a_range_equals_copying_it_bit_by_bit()
+    [Theory]
+    [InlineData(128, false)]
+    [InlineData(2048, false)]
+    [InlineData(2048, true)]
+    public void Copying_a_range_equals_copying_it_bit_by_bit(int size, bool withinOneString)
     {
         var random = new Random(1);
-        for (int trial = 0; trial < 500; trial++)
+        int Place(int most) => random.Next(4) switch { 0 => most, 1 => random.Next(most + 1) & -64, _ => random.Next(most + 1) };
+        for (int trial = 0; trial < 1000; trial++)
         {
-            BitString source = BitString.Random(400, new SeededRandom(trial)), target = BitString.Random(400, new SeededRandom(trial + 500));
-            int from = random.Next(200), to = random.Next(200), length = random.Next(201);
-            BitString expected = target.Slice(0, 400);
-            for (int i = 0; i < length; i++)
-            {
-                expected[to + i] = source[from + i];
-            }
+            var source = BitString.Random(size, new SeededRandom(trial));
+            BitString target = withinOneString ? source : BitString.Random(size, new SeededRandom(trial + 1000));
+            int length = Place(size), from = Place(size - length), to = Place(withinOneString ? from : size - length);
+            bool[] expected = [.. Enumerable.Range(0, size).Select(i => i >= to && i < to + length ? source[i - to + from] : target[i])];
 
             source.CopyTo(from, target, to, length);
 
-            Assert.True(expected.SameBits(target));
+            Assert.Equal(expected, Enumerable.Range(0, size).Select(i => target[i]));
         }
     }
 }

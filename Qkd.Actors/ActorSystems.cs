@@ -15,9 +15,11 @@ internal static class ActorSystems
     public const string ComputeDispatcher = "compute";
 
     // The command owns the process and its signals, and standard output belongs to --json.
+    // No timer is shorter than 250 ms, and each tick of the scheduler wakes two threads.
     private static readonly Config Required = ConfigurationFactory.ParseString($$"""
         akka {
           loggers = []
+          scheduler.tick-duration = 50ms
           stdout-loglevel = off
           log-dead-letters = off
           log-dead-letters-during-shutdown = off

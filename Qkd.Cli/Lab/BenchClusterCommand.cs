@@ -16,7 +16,7 @@ internal static class BenchClusterCommand
 {
     private static readonly Setting<long> Decoders = Setting.Count("decoders", "N", "Single-threaded decoder processes to compare with one", 2, 100, "2");
     private static readonly Setting<long> Frames = Setting.Count("frames", "K", "Frames in the queue", 2, 256, "48");
-    private static readonly Setting<long> FrameBits = Setting.Count("frame-bits", "N", "Raw bits in a frame", 1 << 16, 1 << 23, $"{1 << 21}");
+    private static readonly Setting<long> FrameBits = Setting.Count("frame-bits", "N", "Raw bits in a frame", 1 << 16, 1 << 23, $"{1 << 22}");
     private static readonly Setting<double> ErrorRate = Setting.Number("error-rate", "E", "Share of bits in which the parties differ", 0.05, FrameCode.MaxErrorRate, "0.29");
 
     public static Command Create() => Commands.Create(

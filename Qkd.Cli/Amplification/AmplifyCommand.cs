@@ -17,7 +17,7 @@ internal static class AmplifyCommand
     private static readonly Setting<string> Out = Setting.Text("out", "FILE", "Where to write the M bits, the last byte padded with zeros");
 
     public static Command Create() =>
-        Commands.Create("amplify", "Hash a file of bits with a Toeplitz matrix.", [Input, Seed, InputBits, OutputBits, Out], Run);
+        Commands.Create("amplify", "Hash a file of bits with a Toeplitz matrix", [Input, Seed, InputBits, OutputBits, Out], Run);
 
     public static void CheckShape(long inputBits, long outputBits) => InputException.ThrowUnless(outputBits <= inputBits,
         $"--output-bits {outputBits} must not exceed --input-bits {inputBits}: hashing cannot add entropy");

@@ -18,7 +18,7 @@ internal static class BenchAmplifyCommand
     private static readonly Setting<long> OutputBits = AmplifyCommand.OutputBits with { Help = "Bits to produce [default: a tenth of the input]" };
 
     public static Command Create() => Commands.Create(
-        "amplify", "Time Toeplitz hashing on one thread, beside SciPy where it is installed.", [InputBits, OutputBits, CommonSettings.Json], Run);
+        "amplify", "Time Toeplitz hashing on one thread, beside SciPy where it is installed", [InputBits, OutputBits, CommonSettings.Json], Run);
 
     private static void Run(SettingValues values, CancellationToken cancellation)
     {

@@ -16,7 +16,7 @@ internal static class SimulateCommand
         [LinkSettings.Distance, LinkSettings.Xi, LinkSettings.EtaD, LinkSettings.NuEl, .. SimulatorSettings.All, CommonSettings.Seed, Sessions, CommonSettings.Json];
 
     public static Command Create() => Commands.Create(
-        "simulate", "Play the devices and the fibre on the device stream, or write recordings of them.",
+        "simulate", "Play the devices and the fibre on the device stream, or write recordings of them",
         [.. Shared, .. SimulateStream.Settings, .. SimulateRecordings.Settings], Run);
 
     /// <summary>The default profile's settings for the link, with the user's γ if given.</summary>

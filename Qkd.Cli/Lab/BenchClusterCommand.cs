@@ -20,7 +20,7 @@ internal static class BenchClusterCommand
     private static readonly Setting<double> ErrorRate = Setting.Number("error-rate", "E", "Share of bits in which the parties differ", 0.05, FrameCode.MaxErrorRate, "0.29");
 
     public static Command Create() => Commands.Create(
-        "cluster", "Time queued frames on one decoder process and on several, over TLS on this machine.", [Decoders, Frames, FrameBits, ErrorRate, CommonSettings.Json], Run);
+        "cluster", "Time queued frames on one decoder process and on several, over TLS on this machine", [Decoders, Frames, FrameBits, ErrorRate, CommonSettings.Json], Run);
 
     private static async Task<int> Run(SettingValues values, CancellationToken cancellation)
     {

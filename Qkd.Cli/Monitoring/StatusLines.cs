@@ -15,7 +15,7 @@ internal static class StatusLines
             yield return ("Sessions", $"{totals.Key:N0} with key, {totals.NoKey:N0} without, {totals.Aborted:N0} aborted");
             if (sessions.Last is { } session)
             {
-                yield return ("Key rate", $"{Words.Bits(sessions.KeyBitsPerSecond)}/s over the last {Words.Count(sessions.Recent, "session")}");
+                yield return ("Key rate", $"{Words.Bits(sessions.KeyBitsPerSecond)}/s over {Words.Count(sessions.Recent, "recent session")}");
                 yield return ("Last session", Describe(session));
             }
         }

@@ -18,7 +18,7 @@ internal static class BenchLdpcCommand
         "efficiency", "BETA", "Efficiency to aim at; less is faster [default: the most key]", 0.5, DecodingEffort.BestEfficiency);
 
     public static Command Create() => Commands.Create(
-        "ldpc", "Measure the efficiency and speed of reconciliation on simulated frames.",
+        "ldpc", "Measure the efficiency and speed of reconciliation on simulated frames",
         [ErrorRate, Frames, Threads, FrameBits, Efficiency, DecoderSettings.Decoder, Seed, CommonSettings.Json], Run);
 
     private static void Run(SettingValues values, CancellationToken cancellation)

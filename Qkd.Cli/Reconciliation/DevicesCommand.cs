@@ -8,7 +8,7 @@ namespace Qkd.Cli.Reconciliation;
 internal static class DevicesCommand
 {
     public static Command Create() => Commands.Create(
-        "devices", "List the processors that can decode, and test each on known frames.", [CommonSettings.Json], Run);
+        "devices", "List the processors that can decode, and test each on known frames", [CommonSettings.Json], Run);
 
     private static void Run(SettingValues values, CancellationToken cancellation)
     {

@@ -14,7 +14,7 @@ internal static class InspectCommand
         text => Path.GetExtension(text).ToLowerInvariant() is ".svg" or ".png" ? text : throw new FormatException("must end in .svg or .png"));
 
     public static Command Create() => Commands.Create(
-        "inspect", "Say what recordings hold, estimate their channel and point out what is wrong with them. No store is touched.",
+        "inspect", "Say what recordings hold, estimate their channel and point out what is wrong with them. No store is touched",
         [.. RecordingSettings.All, LinkSettings.Gamma, LinkSettings.EtaD with { Default = null }, LinkSettings.NuEl with { Default = null }, Plot, CommonSettings.Json], Run);
 
     private static void Run(SettingValues values, CancellationToken cancellation)
@@ -73,7 +73,7 @@ internal static class InspectCommand
 
         if (inspection.Pair is { Whole: var fit, Alignment: var best })
         {
-            yield return ("Alignment", $"--constellation {best.Constellation.ToString().ToLowerInvariant()} --offset {best.Offset}{(best.Mirror ? " --mirror" : "")} --rotate {best.RotationDegrees:F1}");
+            yield return ("Alignment", $"--constellation {best.Constellation.ToString().ToLowerInvariant()} --offset {best.Offset}{(best.Mirror ? " --mirror" : "")} --rotate {best.RotationDegrees:0.0;-0.0;0.0}");
             yield return ("Signal", $"signal-to-noise ratio {AlignmentSearch.Power(fit.Gain) / fit.Spread:G3}, bit error rate {fit.BitErrorRate:F4} when so aligned");
             yield return ("Channel", inspection.Estimate is { } estimate
                 ? $"transmittance {estimate.Transmittance:F4} ± {estimate.TransmittanceError:F4} ({new Channel(estimate.Transmittance, 0).DistanceKm:F1} km), "

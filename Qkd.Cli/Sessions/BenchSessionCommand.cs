@@ -10,7 +10,7 @@ namespace Qkd.Cli.Sessions;
 internal static class BenchSessionCommand
 {
     public static Command Create() => Commands.Create(
-        "session", "Time whole sessions, whose keys are thrown away.",
+        "session", "Time whole sessions, whose keys are thrown away",
         [.. LocalLink.Settings.Except([CommonSettings.Data]), CommonSettings.Json, .. Telemetry.All], Run);
 
     private static async Task<int> Run(SettingValues values, CancellationToken cancellation)

@@ -11,7 +11,7 @@ namespace Qkd.Cli.Sessions;
 internal static class RunCommand
 {
     public static Command Create() => Commands.Create(
-        "run", "Make keys with Alice, Bob and decoders in one process, from a simulated link, recordings or live devices.",
+        "run", "Make keys with Alice, Bob and decoders in one process, from a simulated link, recordings or live devices",
         [.. LocalLink.Settings, .. RunDelivery.Settings, RunDashboard.Port, CommonSettings.Json, .. Telemetry.All], Run);
 
     private static async Task<int> Run(SettingValues values, CancellationToken cancellation)

@@ -24,7 +24,7 @@ internal static class SessionSettings
     public static readonly Setting<double> EpsilonEc = Setting.Number("epsilon-ec", "EPS", "Correctness parameter of a session", 1e-25, 1e-3, "1e-11");
     public static readonly Setting<double> CalibrationMargin = Setting.Number("calibration-margin", "SIGMAS", "Standard errors by which the calibration is moved to the safe side", 0, 10, "0");
     public static readonly Setting<Goal> Goal = Setting.Choice<Goal>("goal", "What reconciliation makes the most of", "key-per-round");
-    public static readonly Setting<long> FrameBits = Setting.Count("frame-bits", "N", "Longest reconciliation frame; 2^22 unless given", 1 << 16, 1 << 23);
+    public static readonly Setting<long> FrameBits = Setting.Count("frame-bits", "N", "Longest reconciliation frame; unless given 2^22, or 2^23 at high error rates", 1 << 16, 1 << 23);
     public static readonly Setting<double> SolveWait = Setting.Number("solve-wait", "SECONDS", "Longest wait for the live solve before the database serves", 0, 3600, "10");
     public static readonly Setting<bool> AllowReplay = Setting.Flag("allow-replay", "Replay recorded rounds that this store has used before; their key is not secret");
 

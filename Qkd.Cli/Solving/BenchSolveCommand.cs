@@ -18,7 +18,7 @@ internal static class BenchSolveCommand
     private static readonly Setting<Profile> Profile = ProfileSettings.Profile with { Default = "paper" };
 
     public static Command Create() => Commands.Create(
-        "solve", "Time the solver: in a fresh process, once warm, and from a neighbouring solution.", [Profile, ProfileSettings.Cutoff, CommonSettings.Json], Run);
+        "solve", "Time the solver: in a fresh process, once warm, and from a neighbouring solution", [Profile, ProfileSettings.Cutoff, CommonSettings.Json], Run);
 
     private static void Run(SettingValues values, CancellationToken cancellation)
     {

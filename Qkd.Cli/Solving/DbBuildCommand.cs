@@ -24,7 +24,7 @@ internal static class DbBuildCommand
 
     public static Command Create() => Commands.Create(
         "build",
-        "Solve and store a grid of entries; run it again to resume. Each number may be FROM:TO:STEP. With none given, the grid covers the paper's table.",
+        "Solve and store a grid of entries; run it again to resume. Each number may be FROM:TO:STEP. With none given, the grid covers the paper's table",
         [CommonSettings.Data, .. Grid.Settings, Threads, Config, CommonSettings.Json],
         Run);
 

@@ -16,12 +16,12 @@ internal static class DbCommand
     private static readonly Setting<string> Out = Setting.Text("out", "FILE", "A new file for the entries [default: standard output]");
     private static readonly Setting<string> Input = Setting.Text("file", "FILE", "Entries as db export writes them") with { Positional = true };
 
-    public static Command Create() => Commands.Group("db", "Build, check and exchange the trade-off database.",
+    public static Command Create() => Commands.Group("db", "Build, check and exchange the trade-off database",
         DbBuildCommand.Create(),
-        Commands.Create("list", "Show the stored entries.", [CommonSettings.Data, CommonSettings.Json], List),
-        Commands.Create("verify", "Check every entry's certificate; exit with 1 if one fails.", [CommonSettings.Data, Remove, CommonSettings.Json], Verify),
-        Commands.Create("export", "Write the entries with their certificates, one JSON object a line.", [CommonSettings.Data, Out], Export),
-        Commands.Create("import", "Check a file's entries, and store all of them or none.", [Input, CommonSettings.Data, CommonSettings.Json], Import));
+        Commands.Create("list", "Show the stored entries", [CommonSettings.Data, CommonSettings.Json], List),
+        Commands.Create("verify", "Check every entry's certificate; exit with 1 if one fails", [CommonSettings.Data, Remove, CommonSettings.Json], Verify),
+        Commands.Create("export", "Write the entries with their certificates, one JSON object a line", [CommonSettings.Data, Out], Export),
+        Commands.Create("import", "Check a file's entries, and store all of them or none", [Input, CommonSettings.Data, CommonSettings.Json], Import));
 
     private static void List(SettingValues values, CancellationToken cancellation)
     {

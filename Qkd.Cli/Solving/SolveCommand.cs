@@ -22,7 +22,7 @@ internal static class SolveCommand
     private static readonly Setting<string> Data = CommonSettings.Data with { Help = "Also store the entry in this folder's database", Default = null };
 
     public static Command Create() => Commands.Create(
-        "solve", "Compute a certified trade-off function and the expected key of a link.", [.. Problem, Efficiency, Optimise, Data, CommonSettings.Json], Run);
+        "solve", "Compute a certified trade-off function and the expected key of a link", [.. Problem, Efficiency, Optimise, Data, CommonSettings.Json], Run);
 
     public static LinkModel Link(SettingValues values) => new(values.Channel(), values.Detector(), values.Get(LinkSettings.Rounds), values.Get(Efficiency));
 

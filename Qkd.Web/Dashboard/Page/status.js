@@ -30,7 +30,7 @@ function tiles({ sessions, keys, time }) {
       title: 'Key made', value: bits(totals.keyBits),
       remark: (lastWithKey ? `the latest ${since(lastWithKey.ended, time)} ago` : 'none so far') + (partlySimulated ? `; ${bits(totals.simulatedBits)} simulated` : ''),
     },
-    { title: 'Key rate', value: scaled(recent > 0 ? sessions.keyBitsPerSecond : null, 'bit/s'), remark: `over the last ${recent} sessions` },
+    { title: 'Key rate', value: scaled(recent > 0 ? sessions.keyBitsPerSecond : null, 'bit/s'), remark: `over ${recent} recent session${recent === 1 ? '' : 's'}` },
     {
       title: 'Sessions with key', value: whole(totals.key), share: totals.key / Math.max(1, totals.sessions),
       remark: `${whole(totals.noKey)} no key, ${whole(totals.aborted)} aborted`,

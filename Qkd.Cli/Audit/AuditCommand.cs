@@ -23,12 +23,12 @@ internal static class AuditCommand
     {
         InputException.ThrowUnless(!values.Has(Record) || !OfStore.Any(values.Has), "a record file is checked alone: leave out the options that choose a stored session");
         InputException.ThrowUnless(!values.Has(All) || !(values.Has(Session) || values.Has(Export)), "--all cannot be combined with --session or --export");
-        bool passed = true;
+        int passed = 0, failed = 0;
         foreach (SessionRecord record in values.Has(Record) ? [RecordFile.Read(values.GetPath(Record))] : Stored(values))
         {
             cancellation.ThrowIfCancellationRequested();
             AuditResult result = SessionAudit.Of(record);
-            passed &= result.Passed;
+            (result.Passed ? ref passed : ref failed)++;
             Console.WriteLine(values.Get(CommonSettings.Json) ? Json.Write(result) : Describe(result, record.Report, brief: values.Has(All)));
             if (values.Has(Export))
             {
@@ -36,7 +36,12 @@ internal static class AuditCommand
             }
         }
 
-        return passed ? 0 : 1;
+        if (values.Has(All) && !values.Get(CommonSettings.Json))
+        {
+            Console.WriteLine($"{passed:N0} passed, {failed:N0} failed");
+        }
+
+        return failed == 0 ? 0 : 1;
     }
 
     private static IEnumerable<SessionRecord> Stored(SettingValues values)

@@ -67,6 +67,23 @@ public class AuditSpecs(AuditedRun run) : IClassFixture<AuditedRun>
         Assert.Contains("FAILED, key length", forged.Output);
     }
 
+    [Fact]
+    public async Task An_audit_of_all_sessions_ends_with_how_many_failed()
+    {
+        using var folder = new TempFolder();
+        using (var history = new SessionHistory(new DataFolder(folder.Path).History(Party.Alice)))
+        {
+            history.Add(Forgeries["one bit more"](run.Record.Report), run.Record.Entry);
+            history.Add(run.Record.Report with { Session = 2, Id = Guid.NewGuid() }, run.Record.Entry);
+            history.Add(run.Record.Report with { Session = 3, Id = Guid.NewGuid() }, run.Record.Entry);
+        }
+
+        CommandResult result = await QkdCommand.Run("audit", "--data", folder.Path, "--all");
+
+        Assert.Equal(1, result.ExitCode);
+        Assert.EndsWith("2 passed, 1 failed", result.Output.TrimEnd());
+    }
+
     [Theory]
     [InlineData("one bit more", "key length")]
     [InlineData("key from an aborted session", "key length")]

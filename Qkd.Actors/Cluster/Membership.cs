@@ -24,12 +24,15 @@ internal sealed class Membership(ClusterOptions options, NodeStatus status, Task
     public const string NamePrefix = "name=";
 
     private readonly Akka.Cluster.Cluster cluster = Akka.Cluster.Cluster.Get(Context.System);
-    private readonly double ticksAllowed = 1.5 * Context.System.Settings.Config.GetTimeSpan("akka.cluster.failure-detector.acceptable-heartbeat-pause").TotalSeconds;
+    private readonly double ticksAllowed = 1.5 * PauseSeconds;
+    private readonly ConnectionWatch connections = new(Context.System, (int)Math.Max(2, PauseSeconds), options.Role == Roles.Alice ? null : options.Alice);
 
     /// <summary>Counted in ticks rather than by the clock, so that a process does not blame others for its own pause.</summary>
     private Dictionary<Address, int> silentTicks = [];
 
     public ITimerScheduler Timers { get; set; } = null!;
+
+    private static double PauseSeconds => Context.System.Settings.Config.GetTimeSpan("akka.cluster.failure-detector.acceptable-heartbeat-pause").TotalSeconds;
 
     private bool IsAlice => options.Role == Roles.Alice;
 
@@ -51,14 +54,14 @@ internal sealed class Membership(ClusterOptions options, NodeStatus status, Task
                 OnTick();
                 break;
             case AskIncarnation:
-                silentTicks.Remove(Sender.Path.Address);
+                Heard(Sender.Path.Address);
                 Sender.Tell(new Incarnation(cluster.SelfUniqueAddress.Uid));
                 break;
             case Incarnation now when KnownAlice() is { } known && known.UniqueAddress.Uid != now.Uid:
                 ended.TrySetResult("Alice has restarted");
                 break;
             case Incarnation:
-                silentTicks.Remove(options.Alice);
+                Heard(options.Alice);
                 break;
             case ClusterEvent.IMemberEvent gone when gone.Member.UniqueAddress == cluster.SelfUniqueAddress:
                 ended.TrySetResult("this node was out of touch for too long and lost its membership");
@@ -74,8 +77,15 @@ internal sealed class Membership(ClusterOptions options, NodeStatus status, Task
 
     private Member? KnownAlice() => cluster.State.Members.FirstOrDefault(member => member.Address == options.Alice);
 
+    private void Heard(Address peer)
+    {
+        silentTicks.Remove(peer);
+        connections.Heard(peer);
+    }
+
     private void OnTick()
     {
+        connections.Tick();
         ClusterEvent.CurrentClusterState state = cluster.State;
         Member[] members = [.. state.Members.Where(member => member.Status != MemberStatus.Down)];
         status.Members = [.. members.Where(member => member.Status is not (MemberStatus.Leaving or MemberStatus.Exiting)).Select(member => new ClusterMember(

@@ -48,7 +48,14 @@ internal sealed class CableProxy : IAsyncDisposable
     {
         while (true)
         {
-            _ = Carry(await listener.AcceptSocketAsync(stopping.Token));
+            try
+            {
+                _ = Carry(await listener.AcceptSocketAsync(stopping.Token));
+            }
+            catch (SocketException error) when (error.SocketErrorCode is SocketError.ConnectionAborted or SocketError.ConnectionReset)
+            {
+                // A caller that died in the queue must not take the cable with it.
+            }
         }
     }
 

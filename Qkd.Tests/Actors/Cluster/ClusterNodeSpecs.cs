@@ -1,4 +1,6 @@
+using System.Collections.Concurrent;
 using Akka.Actor;
+using Akka.Remote;
 using Microsoft.Extensions.Logging.Abstractions;
 using Qkd.Actors;
 using Qkd.Actors.Cluster;
@@ -72,6 +74,35 @@ public sealed class ClusterNodeSpecs : IDisposable
     }
 
     [Fact]
+    public async Task A_node_that_never_joined_redials_an_Alice_whose_connection_lives_but_brings_no_answer()
+    {
+        await using var deaf = new Bystander(Options(lab, "alice"));
+        await using var bob = new Member(Impatient("bob"));
+
+        await Eventually.Holds("Bob connects a second time", () => deaf.Connections >= 2);
+    }
+
+    [Fact]
+    public async Task Alice_closes_the_connection_of_a_silent_node_that_is_no_member_and_answers_it_afterwards()
+    {
+        await using var alice = new Member(Impatient("alice"));
+        await using var bob = new Bystander(Options(lab, "bob"));
+        ActorSelection membership = bob.System.ActorSelection(new RootActorPath(Options(lab, "alice").Alice) / "user" / Membership.ActorName);
+        async Task<bool> Answers()
+        {
+            Task answer = membership.Ask<Incarnation>(new AskIncarnation(), TimeSpan.FromSeconds(1));
+            await answer.ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+            return answer.IsCompletedSuccessfully;
+        }
+
+        await Eventually.Holds("Alice answers", Answers);
+        int closings = bob.Closings;
+        await Eventually.Holds("Alice closes the connection", () => bob.Closings > closings);
+        await Eventually.Holds("Alice answers again", Answers);
+        Assert.Equal(0, alice.Status.Restarts);
+    }
+
+    [Fact]
     public async Task A_port_in_use_is_named()
     {
         await using var alice = new Member(Options(lab, "alice"));
@@ -80,7 +111,34 @@ public sealed class ClusterNodeSpecs : IDisposable
 
     private static ClusterOptions Options(LabFolder lab, string node) => NodeConfig.Load(lab.Config(node)).ReadClusterOptions();
 
+    private ClusterOptions Impatient(string node) => Options(lab, node) with { Overrides = "akka.cluster.failure-detector.acceptable-heartbeat-pause = 4s" };
+
     private LabFolder Init(string name) => LabBuilder.Init(new SettingValues(new Dictionary<string, string> { ["lab"] = folder[name], ["base-port"] = $"{basePort}" }));
+
+    /// <summary>Keeps up its connections, but joins no cluster and answers nothing.</summary>
+    private sealed class Bystander : IAsyncDisposable
+    {
+        private readonly ConcurrentQueue<object> events = new();
+
+        public Bystander(ClusterOptions options)
+        {
+            System = ClusterSystem.Create(options, NullLoggerFactory.Instance, _ => { });
+            System.EventStream.Subscribe(System.ActorOf(Props.Create(() => new Recorder(events))), typeof(AssociationEvent));
+        }
+
+        public ActorSystem System { get; }
+
+        public int Connections => events.OfType<AssociatedEvent>().Count();
+
+        public int Closings => events.OfType<DisassociatedEvent>().Count();
+
+        public async ValueTask DisposeAsync() => await System.Terminate();
+
+        private sealed class Recorder(ConcurrentQueue<object> events) : UntypedActor
+        {
+            protected override void OnReceive(object message) => events.Enqueue(message);
+        }
+    }
 
     private sealed class Member : IAsyncDisposable
     {

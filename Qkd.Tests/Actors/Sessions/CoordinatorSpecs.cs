@@ -35,7 +35,7 @@ public class CoordinatorSpecs
     [Fact]
     public async Task Acquisition_pauses_while_bobs_store_is_full_and_resumes_when_key_is_taken()
     {
-        await using var link = new TappedLink("sessions=3", bobsOwn: "key-capacity=256");
+        await using var link = new TappedLink("sessions=0", bobsOwn: "key-capacity=256");
         Tap tap = link.Start();
         await link.Next();
 

@@ -77,7 +77,7 @@ internal sealed class ClusterNode : IAsyncDisposable
         {
             var ended = new TaskCompletionSource<string>(TaskCreationOptions.RunContinuationsAsynchronously);
             system.RegisterOnTermination(() => ended.TrySetResult("its actor system stopped"));
-            system.ActorOf(Props.Create(() => new Membership(options, status, ended)), Membership.ActorName);
+            system.ActorOf(Props.Create(() => new Membership(options, status, log, ended)), Membership.ActorName);
             startActors(system);
             status.Problems.TryRemove(ClusterTopic, out _);
             await ((Task)ended.Task).WaitAsync(stopping.Token).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);

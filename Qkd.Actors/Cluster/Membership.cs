@@ -1,6 +1,7 @@
 using Akka.Actor;
 using Akka.Cluster;
 using Akka.Remote;
+using Microsoft.Extensions.Logging;
 using Qkd.Actors.Links;
 
 namespace Qkd.Actors.Cluster;
@@ -13,26 +14,28 @@ internal sealed record Incarnation(long Uid) : IWireMessage;
 
 /// <summary>
 /// Joins Alice's cluster and shows its members in the node's status. Alice drops the members that she no longer hears,
-/// and a member that no longer hears her ends its system, so there is never a second cluster.
+/// and a node that no longer hears her ends its system, so there is never a second cluster.
 /// </summary>
 /// <param name="ended">Given the reason why a new system must take this one's place.</param>
-internal sealed class Membership(ClusterOptions options, NodeStatus status, TaskCompletionSource<string> ended) : UntypedActor, IWithTimers
+internal sealed class Membership(ClusterOptions options, NodeStatus status, ILogger log, TaskCompletionSource<string> ended) : UntypedActor, IWithTimers
 {
     public const string ActorName = "membership";
 
     /// <summary>Roles are all that members tell each other, so a node's name travels as one.</summary>
     public const string NamePrefix = "name=";
 
+    private const string UnansweredTopic = "unanswered";
+
     private readonly Akka.Cluster.Cluster cluster = Akka.Cluster.Cluster.Get(Context.System);
-    private readonly double ticksAllowed = 1.5 * PauseSeconds;
-    private readonly ConnectionWatch connections = new(Context.System, (int)Math.Max(2, PauseSeconds), options.Role == Roles.Alice ? null : options.Alice);
+    private readonly double ticksAllowed = 1.5 * Context.System.Settings.Config.GetTimeSpan("akka.cluster.failure-detector.acceptable-heartbeat-pause").TotalSeconds;
 
     /// <summary>Counted in ticks rather than by the clock, so that a process does not blame others for its own pause.</summary>
     private Dictionary<Address, int> silentTicks = [];
 
-    public ITimerScheduler Timers { get; set; } = null!;
+    /// <summary>An absent Alice is waited for without end, but one who took a connection owes an answer.</summary>
+    private bool reachedAlice;
 
-    private static double PauseSeconds => Context.System.Settings.Config.GetTimeSpan("akka.cluster.failure-detector.acceptable-heartbeat-pause").TotalSeconds;
+    public ITimerScheduler Timers { get; set; } = null!;
 
     private bool IsAlice => options.Role == Roles.Alice;
 
@@ -40,6 +43,7 @@ internal sealed class Membership(ClusterOptions options, NodeStatus status, Task
     {
         cluster.Subscribe(Self, ClusterEvent.InitialStateAsEvents, typeof(ClusterEvent.MemberLeft), typeof(ClusterEvent.MemberDowned), typeof(ClusterEvent.MemberRemoved));
         Context.System.EventStream.Subscribe(Self, typeof(ThisActorSystemQuarantinedEvent));
+        Context.System.EventStream.Subscribe(Self, typeof(AssociatedEvent));
         cluster.JoinSeedNodes([options.Alice]);
         Tick.Schedule(Timers);
     }
@@ -54,14 +58,18 @@ internal sealed class Membership(ClusterOptions options, NodeStatus status, Task
                 OnTick();
                 break;
             case AskIncarnation:
-                Heard(Sender.Path.Address);
+                silentTicks.Remove(Sender.Path.Address);
                 Sender.Tell(new Incarnation(cluster.SelfUniqueAddress.Uid));
                 break;
             case Incarnation now when KnownAlice() is { } known && known.UniqueAddress.Uid != now.Uid:
                 ended.TrySetResult("Alice has restarted");
                 break;
             case Incarnation:
-                Heard(options.Alice);
+                silentTicks.Remove(options.Alice);
+                status.Set(log, UnansweredTopic, null);
+                break;
+            case AssociatedEvent connection:
+                reachedAlice |= connection.RemoteAddress == options.Alice;
                 break;
             case ClusterEvent.IMemberEvent gone when gone.Member.UniqueAddress == cluster.SelfUniqueAddress:
                 ended.TrySetResult("this node was out of touch for too long and lost its membership");
@@ -77,15 +85,8 @@ internal sealed class Membership(ClusterOptions options, NodeStatus status, Task
 
     private Member? KnownAlice() => cluster.State.Members.FirstOrDefault(member => member.Address == options.Alice);
 
-    private void Heard(Address peer)
-    {
-        silentTicks.Remove(peer);
-        connections.Heard(peer);
-    }
-
     private void OnTick()
     {
-        connections.Tick();
         ClusterEvent.CurrentClusterState state = cluster.State;
         Member[] members = [.. state.Members.Where(member => member.Status != MemberStatus.Down)];
         status.Members = [.. members.Where(member => member.Status is not (MemberStatus.Leaving or MemberStatus.Exiting)).Select(member => new ClusterMember(
@@ -95,8 +96,9 @@ internal sealed class Membership(ClusterOptions options, NodeStatus status, Task
             !state.Unreachable.Contains(member)))];
 
         // Alice listens for everyone else, and everyone else for her.
-        silentTicks = members.Select(member => member.Address).Distinct().Where(address => IsAlice ? address != options.Alice : address == options.Alice)
-            .ToDictionary(address => address, address => silentTicks.GetValueOrDefault(address) + 1);
+        IEnumerable<Address> awaited = IsAlice ? members.Select(member => member.Address).Except([options.Alice])
+            : reachedAlice || members.Length > 0 ? [options.Alice] : [];
+        silentTicks = awaited.ToDictionary(address => address, address => silentTicks.GetValueOrDefault(address) + 1);
         foreach ((Address silent, _) in silentTicks.Where(peer => peer.Value > ticksAllowed))
         {
             GiveUp(silent);
@@ -115,11 +117,16 @@ internal sealed class Membership(ClusterOptions options, NodeStatus status, Task
         if (IsAlice)
         {
             cluster.Down(silent);
+            return;
         }
-        else
+
+        if (KnownAlice() is null)
         {
-            ended.TrySetResult($"Alice has been silent for {ticksAllowed:F0} s");
+            status.Set(log, UnansweredTopic,
+                $"Alice took the connection but did not answer: she must be able to reach {options.Address}, and her own address must be spelt {options.AliceAddress}");
         }
+
+        ended.TrySetResult($"Alice has been silent for {ticksAllowed:F0} s");
     }
 
     private static bool IsName(string role) => role.StartsWith(NamePrefix, StringComparison.Ordinal);

@@ -6,7 +6,7 @@ using Qkd.Web.Status;
 
 namespace Qkd.Cli.Soak;
 
-/// <summary>A new lab on free loopback ports, in which all traffic to Alice and Bob passes cables that can be cut.</summary>
+/// <summary>A new lab on free loopback ports, in which all traffic between the nodes passes cables that can be cut.</summary>
 internal sealed class CabledLab : IAsyncDisposable
 {
     private readonly HttpClient client = StatusClient.Create(null, null);
@@ -17,7 +17,7 @@ internal sealed class CabledLab : IAsyncDisposable
         int ports = NodePlan.Ports(values.Get(LabSettings.Decoders) + values.Get(LabSettings.Solvers));
         Folder = LabBuilder.Init(values.With(LabSettings.BasePort, $"{FreePorts.Take(ports)}"));
         Nodes = Folder.Nodes().ToDictionary(node => node.Name);
-        Cables = [.. Nodes.Values.Where(node => node.Role.IsParty()).Select(LayCable)];
+        Cables = [.. Nodes.Values.Select(LayCable)];
     }
 
     public LabFolder Folder { get; }

@@ -7,6 +7,7 @@ using Qkd.Actors.Cluster;
 using Qkd.Cli.Lab;
 using Qkd.Cli.Nodes;
 using Qkd.Cli.Settings;
+using Qkd.Cli.Soak;
 
 namespace Qkd.Tests.Actors.Cluster;
 
@@ -74,32 +75,54 @@ public sealed class ClusterNodeSpecs : IDisposable
     }
 
     [Fact]
-    public async Task A_node_that_never_joined_redials_an_Alice_whose_connection_lives_but_brings_no_answer()
+    public async Task A_node_that_Alice_cannot_call_back_says_so_starts_afresh_and_joins_once_she_can()
     {
-        await using var deaf = new Bystander(Options(lab, "alice"));
-        await using var bob = new Member(Impatient("bob"));
+        ClusterOptions walledIn = Impatient("bob") with { Listen = new NodeAddress(NodeAddress.Loopback, basePort + 4) };
+        await using var waiting = new Member(Impatient("decoder-1") with { AliceAddress = new NodeAddress(NodeAddress.Loopback, basePort + 1) });
+        await using var alice = new Member(Options(lab, "alice"));
+        await using var bob = new Member(walledIn);
 
-        await Eventually.Holds("Bob connects a second time", () => deaf.Connections >= 2);
+        await Eventually.Holds("Bob starts afresh twice", () => bob.Status.Restarts >= 2);
+
+        Assert.Contains(bob.Status.Problems.Values, problem => problem.Contains($"she must be able to reach {walledIn.Address}"));
+        // An Alice who is merely absent is waited for.
+        Assert.Equal(0, waiting.Status.Restarts);
+        await using var opening = new CableProxy(walledIn.Address.Port, walledIn.Listen.Port);
+        await bob.Sees("alice", "bob");
+        await Eventually.Holds("Bob has no problem left", () => bob.Status.Problems.IsEmpty);
     }
 
     [Fact]
-    public async Task Alice_closes_the_connection_of_a_silent_node_that_is_no_member_and_answers_it_afterwards()
+    public async Task Alice_answers_a_node_that_abandoned_its_first_connection_in_mid_handshake()
     {
-        await using var alice = new Member(Impatient("alice"));
+        ClusterOptions options = Options(lab, "alice") with { Listen = new NodeAddress(NodeAddress.Loopback, basePort + 1) };
+        await using var alice = new Member(options);
+        var atAlice = new ConnectionEvents(alice.System);
         await using var bob = new Bystander(Options(lab, "bob"));
-        ActorSelection membership = bob.System.ActorSelection(new RootActorPath(Options(lab, "alice").Alice) / "user" / Membership.ActorName);
-        async Task<bool> Answers()
+        ActorSelection membership = bob.System.ActorSelection(new RootActorPath(options.Alice) / "user" / Membership.ActorName);
+        await using var cable = new CableProxy(options.Address.Port, options.Listen.Port);
+        int pieces = 0;
+        cable.Alter = data =>
+        {
+            if (Interlocked.Increment(ref pieces) == 1)
+            {
+                // Stops Bob's writer as Akka does when it removes a member. The handshake goes on without it.
+                ((IRemoteActorRefProvider)((ExtendedActorSystem)bob.System).Provider).Quarantine(options.Alice, uid: null);
+                SpinWait.SpinUntil(() => bob.Events.Seen<DisassociatedEvent>() > 0, TimeSpan.FromMinutes(1));
+            }
+
+            return data;
+        };
+        membership.Tell(new AskIncarnation());
+        await Eventually.Holds("the abandoned connection reaches Alice", () => atAlice.Seen<AssociatedEvent>() > 0);
+        Assert.Equal(0, bob.Events.Seen<AssociatedEvent>());
+
+        await Eventually.Holds("Alice answers", async () =>
         {
             Task answer = membership.Ask<Incarnation>(new AskIncarnation(), TimeSpan.FromSeconds(1));
             await answer.ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
             return answer.IsCompletedSuccessfully;
-        }
-
-        await Eventually.Holds("Alice answers", Answers);
-        int closings = bob.Closings;
-        await Eventually.Holds("Alice closes the connection", () => bob.Closings > closings);
-        await Eventually.Holds("Alice answers again", Answers);
-        Assert.Equal(0, alice.Status.Restarts);
+        });
     }
 
     [Fact]
@@ -118,21 +141,27 @@ public sealed class ClusterNodeSpecs : IDisposable
     /// <summary>Keeps up its connections, but joins no cluster and answers nothing.</summary>
     private sealed class Bystander : IAsyncDisposable
     {
-        private readonly ConcurrentQueue<object> events = new();
-
         public Bystander(ClusterOptions options)
         {
             System = ClusterSystem.Create(options, NullLoggerFactory.Instance, _ => { });
-            System.EventStream.Subscribe(System.ActorOf(Props.Create(() => new Recorder(events))), typeof(AssociationEvent));
+            Events = new ConnectionEvents(System);
         }
 
         public ActorSystem System { get; }
 
-        public int Connections => events.OfType<AssociatedEvent>().Count();
-
-        public int Closings => events.OfType<DisassociatedEvent>().Count();
+        public ConnectionEvents Events { get; }
 
         public async ValueTask DisposeAsync() => await System.Terminate();
+    }
+
+    private sealed class ConnectionEvents
+    {
+        private readonly ConcurrentQueue<object> events = new();
+
+        public ConnectionEvents(ActorSystem system) =>
+            system.EventStream.Subscribe(system.ActorOf(Props.Create(() => new Recorder(events))), typeof(AssociationEvent));
+
+        public int Seen<T>() => events.OfType<T>().Count();
 
         private sealed class Recorder(ConcurrentQueue<object> events) : UntypedActor
         {

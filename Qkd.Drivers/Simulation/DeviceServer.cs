@@ -39,8 +39,9 @@ internal sealed class DeviceServer(SimulatedLink link, DeviceListener transmitte
                 played += request is null ? 0 : 1;
             }
         }
-        catch (OperationCanceledException) when (accepting.IsCancellationRequested)
+        catch (OperationCanceledException) when (cancellation.IsCancellationRequested || accepting.IsCancellationRequested)
         {
+            // A cancelled transfer can get here before the linked token has heard of it, so both are asked.
             Log($"{name}: stopped");
         }
     }

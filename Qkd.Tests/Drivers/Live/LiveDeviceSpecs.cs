@@ -76,6 +76,22 @@ public sealed class LiveDeviceSpecs : IAsyncDisposable
     }
 
     [Fact]
+    public async Task The_simulator_stops_without_an_error_while_a_host_is_connected()
+    {
+        using var stopped = new ManualResetEventSlim();
+        (alice, bob) = (new DeviceListener(AnyPort), new DeviceListener(AnyPort));
+        playing = new DeviceServer(Link, alice, bob, ReceiverData.Samples, Patience) { Log = _ => stopped.Set() }.PlayAsync(sessions: 0, stopping.Token);
+
+        // Callbacks run last to first, so this one lets the transfer see the cancellation before the rest of the server does.
+        using CancellationTokenRegistration delay = stopping.Token.Register(() => stopped.Wait(TimeSpan.FromSeconds(5)));
+        using var host = new FrameStream(await alice.Address.ConnectAsync(stopping.Token), Patience);
+        host.ReadGreeting(StreamRole.Transmitter, stopping.Token);
+        await stopping.CancelAsync();
+
+        Assert.Null(await Record.ExceptionAsync(() => playing));
+    }
+
+    [Fact]
     public void An_absent_device_costs_a_session_and_waiting_for_it_can_be_cancelled()
     {
         DeviceAddress nowhere = NewPipe();

@@ -31,7 +31,18 @@ internal static class HonestStatistics
             inner = ring.OuterRadius;
         }
 
-        frequencies[settings.KeyIndex] = settings.PKey * KeptShare(settings, detector, channel);
+        if (settings.Cells is null)
+        {
+            frequencies[settings.KeyIndex] = settings.PKey * KeptShare(settings, detector, channel);
+        }
+        else
+        {
+            foreach ((int cell, (double share, _)) in Cells(settings, outcome).Index())
+            {
+                frequencies[settings.CellIndex(cell)] = settings.PKey * share;
+            }
+        }
+
         if (settings.Discards)
         {
             frequencies[settings.DiscardIndex] = settings.PKey * outcome.Probability(0, settings.DiscardRadius, 0, Math.Tau);
@@ -51,6 +62,32 @@ internal static class HonestStatistics
         double[] p = [.. Enumerable.Range(0, 4).Select(quadrant =>
             outcome.Probability(settings.DiscardRadius, double.PositiveInfinity, quadrant * Quarter, Quarter))];
         return ((p[1] + p[3]) / 2 + p[2]) / p.Sum();
+    }
+
+    /// <summary>The classes of raw key bits, numbered as <see cref="KeyCells.ClassOfRealBit"/> says. Without cells there is one.</summary>
+    public static BitClass[] BitClasses(ProtocolSettings settings, Detector detector, Channel channel)
+    {
+        (double Share, double Wrong)[] cells = Cells(settings, new Outcome(settings, detector, channel));
+        double kept = cells.Sum(cell => cell.Share);
+        return Array.ConvertAll(cells, cell => cell.Share > 0 ? new BitClass(cell.Share / kept, cell.Wrong / cell.Share) : new(0, 0.5));
+    }
+
+    /// <summary>What one raw key bit carries for a decoder that knows its class, in bits.</summary>
+    public static double Capacity(ProtocolSettings settings, Detector detector, Channel channel) =>
+        BitClass.Capacity(BitClasses(settings, detector, channel));
+
+    /// <summary>For each cell, the share of key rounds in it, and of those in it whose real part has the wrong sign.</summary>
+    private static (double Share, double Wrong)[] Cells(ProtocolSettings settings, Outcome outcome)
+    {
+        double[][] images = [.. Enumerable.Range(0, settings.CellCount).Select(settings.ShapeOf).Select(shape =>
+            Enumerable.Range(0, 4).Select(q => outcome.Probability(shape.Inner, shape.Outer, shape.FromAngleIn(q), shape.Width)).ToArray())];
+
+        // Half of Alice's states are a quarter turn from the first, and see the mirrored cell with the two bits exchanged.
+        return [.. images.Select((own, cell) =>
+        {
+            double[] mirrored = images[KeyCells.Mirror(cell)];
+            return ((own.Sum() + mirrored.Sum()) / 2, (own[1] + own[2] + mirrored[2] + mirrored[3]) / 2);
+        })];
     }
 
     /// <summary>Bob's outcome when Alice sends the state of the first quadrant.</summary>

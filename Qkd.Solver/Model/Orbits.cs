@@ -2,7 +2,8 @@ namespace Qkd.Solver.Model;
 
 /// <summary>
 /// The classes of public symbols that quarter turns and reflection map onto each other. A trade-off function has one
-/// value for each. Test orbits come first, from the centre outwards; then discarded rounds, if any; kept key rounds are last.
+/// value for each. Test orbits come first, from the centre outwards; then discarded rounds, if any;
+/// then the key cells, also from the centre outwards.
 /// </summary>
 internal sealed class Orbits
 {
@@ -33,10 +34,21 @@ internal sealed class Orbits
             orbitOfSymbol[settings.DiscardIndex] = Count++;
         }
 
-        orbitOfSymbol[settings.KeyIndex] = Count++;
+        FirstKey = Count;
+        KeyCellOf = [.. Enumerable.Range(1, settings.CellCount - 1).Where(cell => cell < KeyCells.Mirror(cell)), 0];
+        foreach (int cell in KeyCellOf)
+        {
+            orbitOfSymbol[settings.CellIndex(cell)] = orbitOfSymbol[settings.CellIndex(KeyCells.Mirror(cell))] = Count++;
+        }
     }
 
     public int Count { get; }
+
+    /// <summary>The orbits before this one have probabilities that are linear in the state.</summary>
+    public int FirstKey { get; }
+
+    /// <summary>One cell of each key orbit.</summary>
+    public int[] KeyCellOf { get; }
 
     public int Key => Count - 1;
 

@@ -24,7 +24,7 @@ internal sealed record TradeoffEntry(
             [
                 Settings.Gamma, Settings.PKey, Settings.DiscardRadius, Settings.Cutoff, Settings.Regions.Rings.Length,
                 .. Settings.Regions.Rings.SelectMany(ring => new[] { ring.OuterRadius, ring.Sectors }),
-                Detector.EtaD, Detector.NuEl, Alpha, Kappa, .. F,
+                Detector.EtaD, Detector.NuEl, Alpha, Kappa, .. F, .. Settings.Cells?.Radii ?? [],
             ];
             // Adding zero turns −0 into 0, as SQLite does.
             statement = Array.ConvertAll(statement, value => value + 0.0);

@@ -15,6 +15,7 @@ internal sealed record TradeoffProblem(ProtocolSettings Settings, Detector Detec
     public void Validate()
     {
         Settings.Validate();
+        InputException.ThrowUnless(Settings.Cells is null, "the solver has no bound for key cells");
         InputException.ThrowUnless(Detector.EtaD is > 0 and <= 1, $"eta-d {Detector.EtaD} must be above 0 and at most 1");
         InputException.ThrowUnless(Detector.NuEl is >= 0 and <= 100, $"nu-el {Detector.NuEl} must lie between 0 and 100");
         InputException.ThrowUnless(Alpha is >= MinAlpha and <= MaxAlpha, $"alpha {Alpha} must lie between {MinAlpha} and {MaxAlpha}");

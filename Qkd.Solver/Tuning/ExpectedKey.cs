@@ -20,7 +20,7 @@ internal static class ExpectedKey
     /// <summary>What reconciliation discloses, in bits a round.</summary>
     public static double Leakage(ProtocolSettings settings, LinkModel link) =>
         2 * settings.PKey * HonestStatistics.KeptShare(settings, link.Detector, link.Channel)
-        * (1 - link.Efficiency * Shannon.Capacity(HonestStatistics.BitErrorRate(settings, link.Detector, link.Channel)));
+        * (1 - link.Efficiency * HonestStatistics.Capacity(settings, link.Detector, link.Channel));
 
     /// <summary>What privacy amplification costs, in bits a round.</summary>
     public static double FiniteSizeCost(double alpha, LinkModel link) => (alpha / (alpha - 1) * Math.Log2(1 / link.EpsilonPa) - 2) / link.Rounds;

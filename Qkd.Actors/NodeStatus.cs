@@ -1,5 +1,5 @@
 using System.Collections.Concurrent;
-using Qkd.Storage.History;
+using Qkd.Stages.Records;
 
 namespace Qkd.Actors;
 

@@ -4,7 +4,7 @@ using Qkd.Actors.Solving;
 using Qkd.Drivers;
 using Qkd.Stages.Announcement;
 using Qkd.Stages.Estimation;
-using Qkd.Storage.History;
+using Qkd.Stages.Records;
 
 namespace Qkd.Actors.Protocol;
 

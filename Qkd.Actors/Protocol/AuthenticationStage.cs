@@ -1,6 +1,6 @@
 using System.Security.Cryptography;
 using Qkd.Actors.Sessions;
-using Qkd.Storage.History;
+using Qkd.Stages.Records;
 using Qkd.Storage.Keys;
 
 namespace Qkd.Actors.Protocol;

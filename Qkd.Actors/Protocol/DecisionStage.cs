@@ -1,7 +1,7 @@
 using Qkd.Actors.Sessions;
 using Qkd.Solver.Model;
 using Qkd.Stages.Decision;
-using Qkd.Storage.History;
+using Qkd.Stages.Records;
 
 namespace Qkd.Actors.Protocol;
 

@@ -4,7 +4,7 @@ using Qkd.Solver.Tradeoff;
 using Qkd.Stages.Decision;
 using Qkd.Stages.Estimation;
 using Qkd.Stages.Reconciliation;
-using Qkd.Storage.History;
+using Qkd.Stages.Records;
 
 namespace Qkd.Actors.Protocol;
 

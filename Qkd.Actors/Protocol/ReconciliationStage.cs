@@ -5,8 +5,7 @@ using Qkd.Actors.Sessions;
 using Qkd.Solver.Model;
 using Qkd.Stages;
 using Qkd.Stages.Decision;
-using Qkd.Stages.Reconciliation;
-using Qkd.Storage.History;
+using Qkd.Stages.Records;
 
 namespace Qkd.Actors.Protocol;
 

@@ -2,7 +2,7 @@ using Akka.Actor;
 using Microsoft.Extensions.Logging;
 using Qkd.Actors.Links;
 using Qkd.Stages.Decision;
-using Qkd.Storage.History;
+using Qkd.Stages.Records;
 
 namespace Qkd.Actors.Sessions;
 

@@ -1,6 +1,6 @@
 using Qkd.Actors.Links;
 using Qkd.Solver.Model;
-using Qkd.Storage.History;
+using Qkd.Stages.Records;
 
 namespace Qkd.Actors.Sessions;
 

@@ -4,8 +4,8 @@ using Microsoft.Data.Sqlite;
 using Microsoft.Extensions.Logging;
 using Qkd.Actors.Links;
 using Qkd.Actors.Protocol;
+using Qkd.Stages.Records;
 using Qkd.Storage;
-using Qkd.Storage.History;
 using Qkd.Storage.Keys;
 
 namespace Qkd.Actors.Sessions;

@@ -9,7 +9,7 @@ using Qkd.Stages.Authentication;
 using Qkd.Stages.Decision;
 using Qkd.Stages.Estimation;
 using Qkd.Stages.Reconciliation;
-using Qkd.Storage.History;
+using Qkd.Stages.Records;
 
 namespace Qkd.Actors.Sessions;
 

@@ -21,44 +21,44 @@ internal enum Goal
 /// <summary>How a party runs its sessions.</summary>
 internal sealed record SessionPolicy
 {
-    public required long Rounds { get; init; }
+    public long Rounds { get; init; } = 10_000_000;
 
     /// <summary>Alice opens no more than this many; 0 runs on.</summary>
-    public required long Sessions { get; init; }
+    public long Sessions { get; init; }
 
-    public required SettingsChoice Choice { get; init; }
+    public SettingsChoice Choice { get; init; } = new(Profile.Fine);
 
     /// <summary>Assumed until a session has measured the channel.</summary>
-    public required Channel Channel { get; init; }
+    public Channel Channel { get; init; } = Channel.AtDistance(5);
 
     /// <summary>False where <see cref="Channel"/> is only a default, so that the first session must be ready for any loss.</summary>
-    public required bool ChannelStated { get; init; }
+    public bool ChannelStated { get; init; }
 
     /// <summary>Chooses settings until Bob has calibrated. No key length rests on it.</summary>
-    public required Detector Detector { get; init; }
+    public Detector Detector { get; init; } = Detector.Paper;
 
-    public required bool Optimise { get; init; }
+    public bool Optimise { get; init; }
 
-    public required Candidates Candidates { get; init; }
+    public Candidates Candidates { get; init; }
 
-    public required bool UnionBound { get; init; }
+    public bool UnionBound { get; init; } = true;
 
-    public required double EpsilonPa { get; init; }
+    public double EpsilonPa { get; init; } = 9e-11;
 
-    public required double EpsilonEc { get; init; }
+    public double EpsilonEc { get; init; } = 1e-11;
 
     /// <summary>In standard errors.</summary>
-    public required double CalibrationMargin { get; init; }
+    public double CalibrationMargin { get; init; }
 
-    public required Goal Goal { get; init; }
+    public Goal Goal { get; init; }
 
-    public required int? MaxFrameBits { get; init; }
+    public int? MaxFrameBits { get; init; }
 
     /// <summary>How long after the last round Bob waits for the live solve before the database serves.</summary>
-    public required TimeSpan SolveWait { get; init; }
+    public TimeSpan SolveWait { get; init; } = TimeSpan.FromSeconds(10);
 
-    public required bool AllowReplay { get; init; }
+    public bool AllowReplay { get; init; }
 
     /// <summary>The settings that must be equal at both parties.</summary>
-    public required Term[] Terms { get; init; }
+    public Term[] Terms { get; init; } = [];
 }

@@ -1,5 +1,6 @@
 using System.CommandLine;
 using Qkd.Cli.Settings;
+using Qkd.Hosting.Configuration;
 using Qkd.Stages;
 using Qkd.Stages.Amplification;
 using Qkd.Storage;

@@ -1,19 +1,15 @@
 using System.CommandLine;
-using System.Diagnostics;
-using System.Security.Cryptography;
 using Qkd.Cli.Settings;
-using Qkd.Stages;
+using Qkd.Hosting.Configuration;
 using Qkd.Stages.Amplification;
-using Qkd.Stages.Hashing;
 using Qkd.Storage;
+using Qkd.Trials.Benches;
 
 namespace Qkd.Cli.Amplification;
 
-/// <summary>Times Toeplitz hashing beside SciPy on the same bits, and the transcript hash.</summary>
+/// <summary><c>qkd bench amplify</c>.</summary>
 internal static class BenchAmplifyCommand
 {
-    private const int Repeats = 3;
-
     private static readonly Setting<long> InputBits = AmplifyCommand.InputBits with { Default = "1e7" };
     private static readonly Setting<long> OutputBits = AmplifyCommand.OutputBits with { Help = "Bits to produce [default: a tenth of the input]" };
 
@@ -24,42 +20,15 @@ internal static class BenchAmplifyCommand
     {
         long inputBits = values.Get(InputBits), outputBits = values.Find(OutputBits) ?? (inputBits + 9) / 10;
         AmplifyCommand.CheckShape(inputBits, outputBits);
-        BitString input = RandomBits(inputBits), seed = RandomBits(inputBits + outputBits - 1), output = new(0);
-        double seconds = Fastest(() => output = Toeplitz.Hash(input, seed, outputBits, cancellation));
-        double? scipySeconds = ScipyToeplitz.Time(input, seed, output, Repeats);
-
-        byte[] transcript = RandomNumberGenerator.GetBytes(1 << 26);
-        double transcriptGigabytesPerSecond = transcript.Length / 1e9 / Fastest(() => new PolynomialHash(UInt128.MaxValue / 7).Append(transcript));
-        double megabitsPerSecond = inputBits / 1e6 / seconds;
-        if (values.Get(CommonSettings.Json))
-        {
-            Console.WriteLine(Json.Write(new
-            {
-                inputBits,
-                outputBits,
-                Carryless.Instructions,
-                seconds,
-                megabitsPerSecond,
-                scipySeconds,
-                timesScipy = scipySeconds / seconds,
-                transcriptGigabytesPerSecond,
-            }));
-            return;
-        }
-
-        Console.WriteLine($"Toeplitz, {inputBits:N0} to {outputBits:N0} bits ({Carryless.Instructions}): {seconds:G3} s, {megabitsPerSecond:F0} Mbit/s of input");
-        Console.WriteLine(scipySeconds is null
-            ? $"SciPy fftconvolve: not run (it needs python3 with SciPy, and at most {ScipyToeplitz.MaxInputBits:N0} input bits)"
-            : $"SciPy fftconvolve, same output: {scipySeconds:G3} s, {scipySeconds / seconds:F1} times as long");
-        Console.WriteLine($"Transcript hash: {transcriptGigabytesPerSecond:F1} GB/s");
+        AmplifyTiming result = AmplifyTrial.Run(inputBits, outputBits, cancellation);
+        Console.WriteLine(values.Get(CommonSettings.Json) ? Json.Write(result) : Describe(result));
     }
 
-    private static BitString RandomBits(long length) => BitString.FromPacked(RandomNumberGenerator.GetBytes((int)((length + 7) / 8)), length);
-
-    private static double Fastest(Action work) => Enumerable.Range(0, Repeats).Min(_ =>
-    {
-        long start = Stopwatch.GetTimestamp();
-        work();
-        return Stopwatch.GetElapsedTime(start).TotalSeconds;
-    });
+    private static string Describe(AmplifyTiming result) => string.Join(Environment.NewLine,
+        $"Toeplitz, {result.InputBits:N0} to {result.OutputBits:N0} bits ({result.Instructions}): "
+            + $"{result.Seconds:G3} s, {result.MegabitsPerSecond:F0} Mbit/s of input",
+        result.ScipySeconds is null
+            ? $"SciPy fftconvolve: not run (it needs python3 with SciPy, and at most {ScipyToeplitz.MaxInputBits:N0} input bits)"
+            : $"SciPy fftconvolve, same output: {result.ScipySeconds:G3} s, {result.TimesScipy:F1} times as long",
+        $"Transcript hash: {result.TranscriptGigabytesPerSecond:F1} GB/s");
 }

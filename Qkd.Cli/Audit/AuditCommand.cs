@@ -1,6 +1,9 @@
 using System.CommandLine;
-using Qkd.Cli.Monitoring;
 using Qkd.Cli.Settings;
+using Qkd.Hosting.Configuration;
+using Qkd.Hosting.Monitoring;
+using Qkd.Stages.Audit;
+using Qkd.Stages.Records;
 using Qkd.Storage;
 using Qkd.Storage.History;
 
@@ -9,11 +12,13 @@ namespace Qkd.Cli.Audit;
 /// <summary><c>qkd audit</c>: checks stored sessions, or one exported record on a machine that has nothing else.</summary>
 internal static class AuditCommand
 {
-    private static readonly Setting<string> Record = Setting.Text("record", "FILE", "An exported record to check, in place of a stored session") with { Positional = true };
-    private static readonly Setting<long> Session = Setting.Count("session", "N", "The stored session to check; by default the latest with key", 1, long.MaxValue);
+    private static readonly Setting<string> Record =
+        Setting.Text("record", "FILE", "An exported record to check, in place of a stored session") with { Positional = true };
+    private static readonly Setting<long> Session =
+        Setting.Count("session", "N", "The stored session to check; by default the latest with key", 1, long.MaxValue);
     private static readonly Setting<bool> All = Setting.Flag("all", "Check every stored session");
     private static readonly Setting<string> Export = Setting.Text("export", "FILE", "Also write the session's public record, for a third party to check");
-    private static readonly Setting[] OfStore = [.. StoredParty.Settings, Session, All, Export];
+    private static readonly Setting[] OfStore = [.. HistorySettings.All, Session, All, Export];
 
     public static Command Create() => Commands.Create(
         "audit", "Recompute a session's key length from its public record and certificate. Exits with 1 if a check fails",
@@ -46,7 +51,7 @@ internal static class AuditCommand
 
     private static IEnumerable<SessionRecord> Stored(SettingValues values)
     {
-        using var stored = new StoredParty(values);
+        using StoredParty stored = HistorySettings.Open(values);
         SessionHistory history = stored.History;
         SessionSummary latest = history.LastWithKey() ?? (history.Summaries(1) is [var last] ? last : throw new InputException("the history holds no session yet"));
         IEnumerable<Guid> ids = values.Has(All) ? history.Summaries(int.MaxValue).Reverse().Select(session => session.Id)

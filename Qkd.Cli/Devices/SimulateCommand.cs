@@ -1,6 +1,7 @@
 using System.CommandLine;
 using Qkd.Cli.Settings;
 using Qkd.Drivers.Simulation;
+using Qkd.Hosting.Configuration;
 using Qkd.Solver.Model;
 using Qkd.Solver.Tuning;
 

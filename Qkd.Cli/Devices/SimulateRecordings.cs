@@ -1,7 +1,6 @@
-using Qkd.Cli.Recordings;
-using Qkd.Cli.Settings;
 using Qkd.Drivers.Recordings;
 using Qkd.Drivers.Simulation;
+using Qkd.Hosting.Configuration;
 using Qkd.Solver.Model;
 using Qkd.Storage;
 
@@ -15,10 +14,13 @@ internal static class SimulateRecordings
     private static readonly Setting<string> Alice = RecordingSettings.Alice with { Help = "Recordings: the new .npy file for Alice's symbols" };
     private static readonly Setting<string> Bob = RecordingSettings.Bob with { Help = "Recordings: the new .npy file for Bob's outcomes" };
     private static readonly Setting<Units> BobUnits = RecordingSettings.Units with { Help = "Recordings: the units of Bob's outcomes", Default = "snu" };
-    private static readonly Setting<string> ShotNoise = RecordingSettings.ShotNoise with { Help = "Recordings in raw units: the new .npy file for the shot noise" };
-    private static readonly Setting<string> ElectronicNoise = RecordingSettings.ElectronicNoise with { Help = "Recordings in raw units: the new .npy file for the electronic noise" };
+    private static readonly Setting<string> ShotNoise =
+        RecordingSettings.ShotNoise with { Help = "Recordings in raw units: the new .npy file for the shot noise" };
+    private static readonly Setting<string> ElectronicNoise =
+        RecordingSettings.ElectronicNoise with { Help = "Recordings in raw units: the new .npy file for the electronic noise" };
     private static readonly Setting<long> Rounds = LinkSettings.Rounds with { Help = "Recordings: rounds in a session" };
-    private static readonly Setting<double> Gamma = LinkSettings.Gamma with { Help = "Recordings: amplitude of Alice's states; the fine profile's unless given" };
+    private static readonly Setting<double> Gamma =
+        LinkSettings.Gamma with { Help = "Recordings: amplitude of Alice's states; the fine profile's unless given" };
 
     public static readonly Setting[] Settings = [Alice, Bob, BobUnits, ShotNoise, ElectronicNoise, Rounds, Gamma];
 

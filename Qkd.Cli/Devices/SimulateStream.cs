@@ -1,6 +1,6 @@
-using Qkd.Cli.Settings;
 using Qkd.Drivers.Live;
 using Qkd.Drivers.Simulation;
+using Qkd.Hosting.Configuration;
 using Qkd.Storage;
 
 namespace Qkd.Cli.Devices;
@@ -8,10 +8,14 @@ namespace Qkd.Cli.Devices;
 /// <summary><c>qkd simulate</c> on the device stream.</summary>
 internal static class SimulateStream
 {
-    private static readonly Setting<DeviceAddress> Transmitter = LiveSettings.Transmitter with { Help = "Stream: where Alice's device listens", Default = "tcp://127.0.0.1:7601" };
-    private static readonly Setting<DeviceAddress> Receiver = LiveSettings.Receiver with { Help = "Stream: where Bob's device listens", Default = "tcp://127.0.0.1:7602" };
-    private static readonly Setting<ReceiverData> Sends = LiveSettings.ReceiverSends with { Help = "Stream: whether Bob's device sends samples or categorises them itself" };
-    private static readonly Setting<double> HostTimeout = LiveSettings.DeviceTimeout with { Help = "Stream: silence of qkd after which a device gives up the session" };
+    private static readonly Setting<DeviceAddress> Transmitter =
+        LiveSettings.Transmitter with { Help = "Stream: where Alice's device listens", Default = "tcp://127.0.0.1:7601" };
+    private static readonly Setting<DeviceAddress> Receiver =
+        LiveSettings.Receiver with { Help = "Stream: where Bob's device listens", Default = "tcp://127.0.0.1:7602" };
+    private static readonly Setting<ReceiverData> Sends =
+        LiveSettings.ReceiverSends with { Help = "Stream: whether Bob's device sends samples or categorises them itself" };
+    private static readonly Setting<double> HostTimeout =
+        LiveSettings.DeviceTimeout with { Help = "Stream: silence of qkd after which a device gives up the session" };
     private static readonly Setting<double> Seconds = Setting.Number("seconds", "S", "Stream: stop after so long", 0.1, 4e6);
     private static readonly Setting<StreamFault> Fault = Setting.Choice<StreamFault>("fault", "Stream: make Bob's device fail halfway through one session");
     private static readonly Setting<long> FaultSession = Setting.Count("fault-session", "K", "Stream: the session that --fault strikes", 1, long.MaxValue, "1");

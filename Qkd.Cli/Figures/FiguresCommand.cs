@@ -1,32 +1,31 @@
 using System.CommandLine;
-using Qkd.Cli.Monitoring;
-using Qkd.Cli.Plots;
 using Qkd.Cli.Settings;
-using Qkd.Cli.Solving;
+using Qkd.Hosting.Configuration;
+using Qkd.Hosting.Monitoring;
+using Qkd.Reports.Plots;
 using Qkd.Solver.Tuning;
+using Qkd.Trials.Figures;
 
 namespace Qkd.Cli.Figures;
-
-/// <summary>A plot with the numbers behind it.</summary>
-internal sealed record Figure(string Name, ScottPlot.Plot Plot, IEnumerable<string> CsvLines);
 
 /// <summary><c>qkd figures</c>: the paper's figures, from sessions on a simulated link (docs/figures.md).</summary>
 internal static class FiguresCommand
 {
-    private static readonly Setting<string> Out = Setting.Text("out", "DIR", "Folder for the figures, and for their sessions, which a second run reuses", "qkd-figures");
+    private static readonly Setting<string> Out =
+        Setting.Text("out", "DIR", "Folder for the figures, and for their sessions, which a second run reuses", "qkd-figures");
     private static readonly Setting<bool> Quick = Setting.Flag("quick", "A few short sessions: seconds instead of minutes");
     private static readonly Setting<long> Repeats = Setting.Count("repeats", "K", "Run K times as many sessions for each point", 1, 100, "1");
     private static readonly Setting<Profile> Profile = ProfileSettings.Profile with { Default = "paper" };
     private static readonly Setting<long> Seed = CommonSettings.Seed with { Help = "Seeds the simulated link", Default = "1" };
 
     public static Command Create() => Commands.Create("figures", "Draw the paper's figures from sessions on a simulated link, as SVG and CSV",
-        [Out, Quick, Repeats, Profile, Seed, .. Telemetry.All], Run);
+        [Out, Quick, Repeats, Profile, Seed, .. LogSettings.All], Run);
 
     private static async Task<int> Run(SettingValues values, CancellationToken cancellation)
     {
         string folder = values.GetPath(Out);
         InputException.ThrowUnless(!File.Exists(folder), $"{values.Label(Out)} {folder} is a file, not a folder");
-        using var telemetry = Telemetry.Start(values, "figures", "run");
+        using var telemetry = Telemetry.Start(LogSettings.Read(values), "figures", "run");
         var plan = FigurePlan.For(values.Get(Quick), (int)values.Get(Repeats));
         var campaign = new Campaign(Path.Combine(folder, "sessions"), values.Get(Profile), values.Get(Seed), telemetry.Loggers);
         var measured = new List<Measurement>();

@@ -1,26 +1,14 @@
 using System.CommandLine;
-using System.Diagnostics;
-using System.Net;
-using System.Security.Cryptography;
-using System.Text.Json.Nodes;
-using Akka.Actor;
-using Microsoft.Extensions.Logging.Abstractions;
-using Qkd.Actors;
-using Qkd.Actors.Ledger;
-using Qkd.Cli.Lab;
 using Qkd.Cli.Settings;
-using Qkd.Drivers.Randomness;
-using Qkd.Stages;
+using Qkd.Hosting.Configuration;
 using Qkd.Storage;
-using Qkd.Storage.Keys;
+using Qkd.Trials.Benches;
 
 namespace Qkd.Cli.Keys;
 
-/// <summary><c>qkd bench delivery</c>: requests for one 256-bit key, over mutual TLS, with durable commits at both sides.</summary>
+/// <summary><c>qkd bench delivery</c>: how fast keys are served.</summary>
 internal static class BenchDeliveryCommand
 {
-    private const int WarmUpRequests = 2000;
-
     private static readonly Setting<long> Callers = Setting.Count("callers", "C", "Callers at once", 1, 256, "16");
     private static readonly Setting<long> Requests = Setting.Count("requests", "N", "Requests to time on each route", 100, 500_000, "20000");
     private static readonly Setting<string> Scratch = Setting.Text("scratch", "DIR", "A folder on the disk to measure; the stores made there are removed", ".");
@@ -30,82 +18,13 @@ internal static class BenchDeliveryCommand
     private static async Task<int> Run(SettingValues values, CancellationToken cancellation)
     {
         InputException.ThrowUnless(Directory.Exists(values.GetPath(Scratch)), $"{values.Label(Scratch)} '{values.Get(Scratch)}' must be an existing folder");
-        var data = new DataFolder(Path.Combine(values.GetPath(Scratch), $"qkd-bench-{Guid.NewGuid():N}"));
-        PrivateFiles.CreateFolder(data.Root);
-        try
+        foreach (DeliveryTiming timing in await DeliveryTrial.Run(values.GetPath(Scratch), (int)values.Get(Callers), (int)values.Get(Requests), cancellation))
         {
-            foreach (Timing timing in await Measure(data, (int)values.Get(Callers), (int)values.Get(Requests), cancellation))
-            {
-                Console.WriteLine(values.Get(CommonSettings.Json) ? Json.Write(timing)
-                    : $"{timing.Route}, {timing.Callers,3} at once: {timing.RequestsPerSecond,6:N0} requests/s, "
-                    + $"median {timing.MedianMilliseconds:F1} ms, 99th percentile {timing.P99Milliseconds:F1} ms");
-            }
-        }
-        finally
-        {
-            Directory.Delete(data.Root, recursive: true);
+            Console.WriteLine(values.Get(CommonSettings.Json) ? Json.Write(timing)
+                : $"{timing.Route}, {timing.Callers,3} at once: {timing.RequestsPerSecond,6:N0} requests/s, "
+                + $"median {timing.MedianMilliseconds:F1} ms, 99th percentile {timing.P99Milliseconds:F1} ms");
         }
 
         return 0;
     }
-
-    private static async Task<Timing[]> Measure(DataFolder data, int callers, int requests, CancellationToken cancellation)
-    {
-        int alone = requests / 10;
-        var key = new SessionKey(1, Guid.NewGuid(), BitString.Random(256L * (WarmUpRequests + alone + requests), new SystemRandomSource()), true, 0, 0);
-        using KeyStore aliceStore = new(data.Keys(Party.Alice)), bobStore = new(data.Keys(Party.Bob));
-        aliceStore.Commit(key);
-        bobStore.Commit(key);
-
-        KeyDelivery alice = new(aliceStore, Party.Alice, TimeSpan.FromDays(1), new NodeStatus("alice", "alice"));
-        KeyDelivery bob = new(bobStore, Party.Bob, TimeSpan.FromDays(1), new NodeStatus("bob", "bob"));
-        using ActorSystem system = ActorSystems.CreateLocal(NullLoggerFactory.Instance);
-        await KeyDelivery.StartBoth(system, RandomNumberGenerator.GetBytes(32), alice, bob, cancellation);
-        await using LocalKeyServers servers = await LocalKeyServers.Start(data, 0, alice, bob, NullLoggerFactory.Instance);
-        KmeSummary kme = servers.Summary;
-        using HttpClient master = EtsiClients.Create(kme.Ca, kme.Alice), slave = EtsiClients.Create(kme.Ca, kme.Bob);
-
-        async Task<Timing[]> Round(int atOnce, int count)
-        {
-            var drawn = new JsonNode[count];
-            return
-            [
-                await Time("enc_keys", atOnce, count, async i => drawn[i] = await Fetch(master, $"{kme.Bob.Sae}/enc_keys", cancellation)),
-                await Time("dec_keys", atOnce, count, async i =>
-                {
-                    if (!JsonNode.DeepEquals(drawn[i], await Fetch(slave, $"{kme.Alice.Sae}/dec_keys?key_ID={drawn[i]["key_ID"]}", cancellation)))
-                    {
-                        throw new InvalidDataException("the two sides delivered different keys");
-                    }
-                }),
-            ];
-        }
-
-        await Round(callers, WarmUpRequests);
-        return [.. await Round(callers, requests), .. await Round(1, alone)];
-    }
-
-    private static async Task<JsonNode> Fetch(HttpClient client, string route, CancellationToken cancellation)
-    {
-        using HttpResponseMessage response = await client.GetAsync(route, cancellation);
-        JsonNode body = JsonNode.Parse(await response.Content.ReadAsStringAsync(cancellation))!;
-        return response.StatusCode == HttpStatusCode.OK ? body["keys"]![0]! : throw new IOException($"a request was refused: {body["message"]}");
-    }
-
-    private static async Task<Timing> Time(string route, int callers, int requests, Func<int, Task> request)
-    {
-        double[] milliseconds = new double[requests];
-        var total = Stopwatch.StartNew();
-        await Parallel.ForAsync(0, requests, new ParallelOptions { MaxDegreeOfParallelism = callers }, async (i, _) =>
-        {
-            long started = Stopwatch.GetTimestamp();
-            await request(i);
-            milliseconds[i] = Stopwatch.GetElapsedTime(started).TotalMilliseconds;
-        });
-        double seconds = total.Elapsed.TotalSeconds;
-        Array.Sort(milliseconds);
-        return new Timing(route, callers, requests, requests / seconds, milliseconds[requests / 2], milliseconds[(int)Math.Ceiling(0.99 * requests) - 1]);
-    }
-
-    private sealed record Timing(string Route, int Callers, int Requests, double RequestsPerSecond, double MedianMilliseconds, double P99Milliseconds);
 }

@@ -1,5 +1,6 @@
 using System.CommandLine;
 using Qkd.Cli.Settings;
+using Qkd.Hosting.Configuration;
 using Qkd.Storage;
 using Qkd.Storage.Keys;
 

@@ -1,6 +1,8 @@
 using System.CommandLine;
-using Qkd.Cli.Nodes;
 using Qkd.Cli.Settings;
+using Qkd.Hosting.Configuration;
+using Qkd.Hosting.Lab;
+using Qkd.Hosting.Nodes;
 using Qkd.Storage;
 
 namespace Qkd.Cli.Lab;
@@ -12,8 +14,10 @@ internal static class LabCommand
     private static readonly Setting<string> NodeName = new("name", "NAME", "Its name, if not the next number of its role", null, NodeSettings.ParseName);
     private static readonly Setting<string> Host = LabSettings.Host("host", "Its machine, if not Alice's");
     private static readonly Setting<long> Port = Setting.Count("port", "P", "First of its two ports, if not the lab's next", 1, 65535);
-    private static readonly Setting<string> ClientName = new("name", "NAME", "The client's name, which is an application's SAE ID", null, NodeSettings.ParseName);
-    private static readonly Setting<Access> Opens = Setting.Choice<Access>("for", "What the certificate opens: the key servers, or status pages off loopback", "keys");
+    private static readonly Setting<string> ClientName =
+        new("name", "NAME", "The client's name, which is an application's SAE ID", null, NodeSettings.ParseName);
+    private static readonly Setting<Access> Opens =
+        Setting.Choice<Access>("for", "What the certificate opens: the key servers, or status pages off loopback", "keys");
 
     private enum Worker
     {
@@ -37,7 +41,7 @@ internal static class LabCommand
 
     private static void Init(SettingValues values)
     {
-        LabFolder lab = LabBuilder.Init(values);
+        LabFolder lab = LabBuilder.Init(LabSettings.Read(values));
         var summary = LabSummary.Of(lab);
         Show(values, summary, $"""
             {string.Join(Environment.NewLine, summary.Nodes.Select(node => node.ToLine()))}
@@ -55,7 +59,7 @@ internal static class LabCommand
     private static void Add(SettingValues values)
     {
         var node = NodeSummary.Of(LabBuilder.Add(Existing(values), (NodeRole)values.Get(Role),
-            values.Has(NodeName) ? values.Get(NodeName) : null, values.Has(Host) ? values.Get(Host) : null, (int?)values.Find(Port), values));
+            values.GetOrNull(NodeName), values.GetOrNull(Host), (int?)values.Find(Port), values));
         Show(values, node, node.ToLine());
     }
 

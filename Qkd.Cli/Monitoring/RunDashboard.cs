@@ -1,6 +1,6 @@
 using System.Net;
 using Microsoft.Extensions.Logging;
-using Qkd.Cli.Settings;
+using Qkd.Hosting.Configuration;
 using Qkd.Web.Status;
 
 namespace Qkd.Cli.Monitoring;
@@ -8,7 +8,8 @@ namespace Qkd.Cli.Monitoring;
 /// <summary>Alice's dashboard, metrics and other status routes in <c>qkd run --serve</c>, on loopback.</summary>
 internal static class RunDashboard
 {
-    public static readonly Setting<long> Port = Setting.Count("http-port", "P", "With --serve, the dashboard's port. 0 takes any free one, as does the default if it is in use", 0, 65535, "8080");
+    public static readonly Setting<long> Port =
+        Setting.Count("http-port", "P", "With --serve, the dashboard's port. 0 takes any free one, as does the default if it is in use", 0, 65535, "8080");
 
     public static async Task<StatusServer> Start(SettingValues values, NodeView alice, ILoggerFactory logs)
     {

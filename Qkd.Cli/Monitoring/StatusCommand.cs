@@ -1,9 +1,11 @@
 using System.CommandLine;
 using System.Security.Cryptography.X509Certificates;
 using Qkd.Actors.Cluster;
-using Qkd.Cli.Lab;
-using Qkd.Cli.Nodes;
 using Qkd.Cli.Settings;
+using Qkd.Hosting.Configuration;
+using Qkd.Hosting.Lab;
+using Qkd.Hosting.Monitoring;
+using Qkd.Reports;
 using Qkd.Storage;
 using Qkd.Web.Status;
 
@@ -19,15 +21,16 @@ internal static class StatusCommand
 
     private static readonly Setting<string> Config = Setting.Text("config", "FILE", "Ask the running node that this file configures");
     private static readonly Setting<string> Certificate = Setting.Text("certificate", "FILE", "Your client certificate, for a node that serves HTTPS (PEM)");
-    private static readonly Setting<string> NodeCa = NodeSettings.NodeCa with { Help = "The authority of that node's certificate (PEM); --config names it too" };
+    private static readonly Setting<string> NodeCa =
+        NodeSettings.NodeCa with { Help = "The authority of that node's certificate (PEM); --config names it too" };
 
     public static Command Create() => Commands.Create(
         "status", $"Show whether a link makes key. Exits with 0 if it is healthy, {Warning} on a warning, {Failing} if it is failing or does not answer",
-        [.. StoredParty.Settings, Url, Config, Certificate, NodeSettings.CertificateKey, NodeCa, CommonSettings.Json], Run);
+        [.. HistorySettings.All, Url, Config, Certificate, NodeSettings.CertificateKey, NodeCa, CommonSettings.Json], Run);
 
     private static async Task<int> Run(SettingValues values, CancellationToken cancellation)
     {
-        InputException.ThrowUnless(new[] { values.Has(Url), values.Has(Config), StoredParty.Settings.Any(values.Has) }.Count(given => given) <= 1,
+        InputException.ThrowUnless(new[] { values.Has(Url), values.Has(Config), HistorySettings.All.Any(values.Has) }.Count(given => given) <= 1,
             "give one of --url, --config and --data");
         bool json = values.Get(CommonSettings.Json);
         try
@@ -46,7 +49,7 @@ internal static class StatusCommand
 
     private static StatusSnapshot Read(SettingValues values)
     {
-        using var stored = new StoredParty(values);
+        using StoredParty stored = HistorySettings.Open(values);
         return stored.Snapshot();
     }
 

@@ -1,7 +1,9 @@
 using System.CommandLine;
-using Qkd.Cli.Lab;
-using Qkd.Cli.Monitoring;
 using Qkd.Cli.Settings;
+using Qkd.Hosting.Configuration;
+using Qkd.Hosting.Lab;
+using Qkd.Hosting.Monitoring;
+using Qkd.Hosting.Nodes;
 
 namespace Qkd.Cli.Nodes;
 
@@ -15,7 +17,7 @@ internal static class NodeCommand
     private static async Task<int> Run(SettingValues values, CancellationToken cancellation)
     {
         var config = NodeConfig.Load(values.GetPath(Config));
-        using var telemetry = Telemetry.Start(config.Values, config.Name, config.Role.Word());
+        using var telemetry = Telemetry.Start(LogSettings.Read(config.Values), config.Name, config.Role.Word());
         var stop = new TaskCompletionSource(TaskCreationOptions.RunContinuationsAsynchronously);
         using CancellationTokenRegistration signal = cancellation.Register(() => stop.TrySetResult());
         if (Environment.GetEnvironmentVariable(NodeProcess.SupervisedVariable) is not null)
@@ -28,7 +30,7 @@ internal static class NodeCommand
             { IsBackground = true }.Start();
         }
 
-        await new NodeHost(config, telemetry, stop.Task).Run();
+        await new NodeHost(config.ReadOptions(), telemetry, stop.Task).Run();
         return 0;
     }
 }

@@ -1,14 +1,16 @@
 using System.CommandLine;
-using Qkd.Cli.Sessions;
 using Qkd.Cli.Settings;
+using Qkd.Hosting.Configuration;
 using Qkd.Stages.Reconciliation;
 using Qkd.Storage;
+using Qkd.Trials.Benches;
 
 namespace Qkd.Cli.Reconciliation;
 
 internal static class BenchLdpcCommand
 {
-    private static readonly Setting<double> ErrorRate = Setting.Number("error-rate", "E", "Bit error rate of the simulated frames", 0, FrameCode.MaxErrorRate, "0.29");
+    private static readonly Setting<double> ErrorRate =
+        Setting.Number("error-rate", "E", "Bit error rate of the simulated frames", 0, FrameCode.MaxErrorRate, "0.29");
     private static readonly Setting<long> Frames = Setting.Count("frames", "K", "Frames to decode", 1, 100_000, "4");
     private static readonly Setting<long> Threads = Setting.Count("threads", "T", "Decoders that run side by side", 1, 256, "1");
     private static readonly Setting<long> FrameBits = Setting.Count("frame-bits", "N", "Raw bits in a frame", 1, FrameCode.MaxKeyBits, "4194304");
@@ -24,7 +26,7 @@ internal static class BenchLdpcCommand
     private static void Run(SettingValues values, CancellationToken cancellation)
     {
         var trial = new LdpcTrial(Plan(values), values.Get(ErrorRate), (int)values.Get(Frames), (ulong)values.Get(Seed), values.Get(SessionSettings.EpsilonEc));
-        LdpcResult result = trial.Run((int)values.Get(Threads), values.Get(DecoderSettings.Decoder), DecoderSettings.Warn, cancellation);
+        LdpcResult result = trial.Run((int)values.Get(Threads), values.Get(DecoderSettings.Decoder), Commands.Warn, cancellation);
         Console.WriteLine(values.Get(CommonSettings.Json) ? Json.Write(result) : $"""
             {result.Frames} simulated frames of {result.FrameBits:N0} bits at error rate {result.ErrorRate}, {result.Threads} × {result.Device}
               efficiency     {result.Efficiency * 100:F2} % with hashes and feedback

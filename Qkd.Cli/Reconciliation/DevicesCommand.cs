@@ -1,5 +1,6 @@
 using System.CommandLine;
 using Qkd.Cli.Settings;
+using Qkd.Hosting.Configuration;
 using Qkd.Stages.Reconciliation;
 using Qkd.Storage;
 
@@ -13,7 +14,7 @@ internal static class DevicesCommand
     private static void Run(SettingValues values, CancellationToken cancellation)
     {
         bool json = values.Get(CommonSettings.Json), anyWorks = false;
-        DecoderCandidate[] candidates = DecoderDevices.Find(DecoderChoice.Auto, DecoderSettings.Warn);
+        DecoderCandidate[] candidates = DecoderDevices.Find(DecoderChoice.Auto, Commands.Warn);
         foreach (DecoderCandidate candidate in candidates)
         {
             cancellation.ThrowIfCancellationRequested();

@@ -1,8 +1,10 @@
 using System.CommandLine;
-using Qkd.Cli.Monitoring;
 using Qkd.Cli.Settings;
 using Qkd.Drivers.Recordings;
 using Qkd.Drivers.Recordings.Inspection;
+using Qkd.Hosting.Configuration;
+using Qkd.Hosting.Devices;
+using Qkd.Reports;
 using Qkd.Solver.Model;
 using Qkd.Storage;
 
@@ -20,7 +22,7 @@ internal static class InspectCommand
     private static void Run(SettingValues values, CancellationToken cancellation)
     {
         InputException.ThrowUnless(!values.Has(Plot) || values.Has(RecordingSettings.Bob), "--plot needs Bob's recording: give --bob");
-        var inspection = Inspection.Of(values, cancellation);
+        var inspection = Inspection.Of(RecordingSettings.Read(values), values.Find(LinkSettings.Gamma), cancellation);
         if (values.Has(Plot))
         {
             ConstellationPlot.Save(inspection, values.GetPath(Plot));

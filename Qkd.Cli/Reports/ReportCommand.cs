@@ -1,7 +1,9 @@
 using System.CommandLine;
-using Qkd.Cli.Monitoring;
-using Qkd.Cli.Plots;
 using Qkd.Cli.Settings;
+using Qkd.Hosting.Configuration;
+using Qkd.Hosting.Monitoring;
+using Qkd.Reports;
+using Qkd.Reports.Plots;
 
 namespace Qkd.Cli.Reports;
 
@@ -12,13 +14,13 @@ internal static class ReportCommand
     private static readonly Setting<string> CsvFile = Setting.Text("csv", "FILE", "The table of all sessions; by default beside the HTML file");
 
     public static Command Create() => Commands.Create("report", "Write the stored sessions as a self-contained page with plots, and as CSV",
-        [.. StoredParty.Settings, Out, CsvFile], Run);
+        [.. HistorySettings.All, Out, CsvFile], Run);
 
     private static void Run(SettingValues values, CancellationToken cancellation)
     {
         string page = values.GetPath(Out), table = values.Has(CsvFile) ? values.GetPath(CsvFile) : Path.ChangeExtension(page, "csv");
         InputException.ThrowUnless(Path.GetFullPath(page) != Path.GetFullPath(table), $"the page and the table would both be {page}: give --out a name that ends in .html");
-        using var stored = new StoredParty(values);
+        using StoredParty stored = HistorySettings.Open(values);
         OutputFile.Write(page, [ReportPage.Write(stored.Snapshot(), stored.History)]);
         OutputFile.Write(table, SessionTable.Lines(stored.History.All().Select(report =>
         {

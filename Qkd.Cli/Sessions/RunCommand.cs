@@ -2,8 +2,12 @@ using System.CommandLine;
 using Qkd.Cli.Keys;
 using Qkd.Cli.Monitoring;
 using Qkd.Cli.Settings;
+using Qkd.Hosting.Configuration;
+using Qkd.Hosting.Keys;
+using Qkd.Hosting.Monitoring;
+using Qkd.Hosting.Sessions;
+using Qkd.Stages.Records;
 using Qkd.Storage;
-using Qkd.Storage.History;
 using Qkd.Web.Status;
 
 namespace Qkd.Cli.Sessions;
@@ -12,12 +16,12 @@ internal static class RunCommand
 {
     public static Command Create() => Commands.Create(
         "run", "Make keys with Alice, Bob and decoders in one process, from a simulated link, recordings or live devices",
-        [.. LocalLink.Settings, .. RunDelivery.Settings, RunDashboard.Port, CommonSettings.Json, .. Telemetry.All], Run);
+        [.. SessionSettings.All, .. DecoderSettings.All, .. RunDelivery.Settings, RunDashboard.Port, CommonSettings.Json, .. LogSettings.All], Run);
 
     private static async Task<int> Run(SettingValues values, CancellationToken cancellation)
     {
-        using var telemetry = Telemetry.Start(values, "run", "run");
-        await using var link = new LocalLink(values, telemetry.Loggers);
+        using var telemetry = Telemetry.Start(LogSettings.Read(values), "run", "run");
+        await using var link = new LocalLink(SessionSettings.ReadLocal(values), DecoderSettings.Read(values), telemetry.Loggers);
         await using LocalKeyServers? servers = await RunDelivery.Start(values, link, telemetry.Loggers, cancellation);
         var alice = new NodeView(link.Alice.Status, link.Alice.History, link.Alice.Keys);
         using IDisposable? metrics = telemetry.ExportMetrics(alice);
@@ -42,7 +46,8 @@ internal static class RunCommand
         if (!json && keyBits > 0)
         {
             string data = values.DataFolder().Root;
-            Console.WriteLine($"{(sessions > 1 ? $"{keyBits:N0} bits in {sessions} sessions. " : "")}Alice and Bob hold the same key: qkd keys list --data {data} --party alice");
+            string total = sessions > 1 ? $"{keyBits:N0} bits in {sessions} sessions. " : "";
+            Console.WriteLine($"{total}Alice and Bob hold the same key: qkd keys list --data {data} --party alice");
         }
 
         await Task.Delay(servers is null ? 0 : Timeout.Infinite, cancellation).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);

@@ -1,6 +1,6 @@
 using Qkd.Solver.Model;
 using Qkd.Stages.Estimation;
-using Qkd.Storage.History;
+using Qkd.Stages.Records;
 
 namespace Qkd.Cli.Sessions;
 

@@ -1,4 +1,5 @@
 using System.CommandLine;
+using Qkd.Hosting.Configuration;
 
 namespace Qkd.Cli.Settings;
 
@@ -35,6 +36,8 @@ internal static class Commands
         Array.ForEach(commands, group.Subcommands.Add);
         return group;
     }
+
+    public static void Warn(string warning) => Console.Error.WriteLine($"qkd: warning: {warning}");
 
     private static Func<ParseResult, string?> Declare(Command command, Setting setting)
     {

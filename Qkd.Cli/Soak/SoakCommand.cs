@@ -1,10 +1,10 @@
 using System.CommandLine;
-using Qkd.Cli.Devices;
-using Qkd.Cli.Lab;
-using Qkd.Cli.Nodes;
-using Qkd.Cli.Sessions;
 using Qkd.Cli.Settings;
+using Qkd.Hosting.Configuration;
+using Qkd.Hosting.Lab;
+using Qkd.Hosting.Sessions;
 using Qkd.Storage;
+using Qkd.Trials.Soak;
 
 namespace Qkd.Cli.Soak;
 
@@ -17,28 +17,17 @@ internal static class SoakCommand
     private static readonly Setting<double> Calm = Setting.Number("calm", "SECONDS", "Mean time from a recovery to the next fault", 0, 3600, "20");
     private static readonly Setting<long> FaultSeed = Setting.Count("fault-seed", "S", "Repeats an earlier soak's choice of faults", 0, int.MaxValue);
 
-    /// <summary>Short sessions on a drifting link, and a second decoder so that frames can move.</summary>
-    private static readonly Dictionary<string, string> Defaults = new()
-    {
-        [LinkSettings.Rounds.Name] = "2e6",
-        [LinkSettings.Distance.Name] = "2",
-        [SimulatorSettings.DriftLoss.Name] = "0.2",
-        [SimulatorSettings.DriftPhase.Name] = "0.3",
-        [SimulatorSettings.DriftNuEl.Name] = "0.01",
-        [LabSettings.Decoders.Name] = "2",
-        [LabSettings.Solvers.Name] = "1",
-        [NodeSettings.Threads.Name] = "1",
-    };
+    /// <summary>Short sessions on a drifting link.</summary>
+    private static readonly Setting[] Link =
+    [
+        LinkSettings.Rounds with { Default = "2e6" }, LinkSettings.Distance with { Default = "2" }, LinkSettings.Xi,
+        SimulatorSettings.DriftLoss with { Default = "0.2" }, SimulatorSettings.DriftPhase with { Default = "0.3" },
+        SimulatorSettings.DriftNuEl with { Default = "0.01" }, SessionSettings.FrameBits, LogSettings.Level,
+    ];
 
     public static Command Create() => Commands.Create(
         "soak", "Run a simulated lab on this machine under random faults; compare its keys and watch it for leaks",
-        [
-            Folder, Minutes, Sessions, Calm, FaultSeed, CommonSettings.Json,
-            .. from setting in (Setting[])[LinkSettings.Rounds, LinkSettings.Distance, LinkSettings.Xi, SimulatorSettings.DriftLoss, SimulatorSettings.DriftPhase,
-                   SimulatorSettings.DriftNuEl, SessionSettings.FrameBits, Monitoring.Telemetry.Level]
-               select setting with { Default = Defaults.GetValueOrDefault(setting.Name) ?? setting.Default },
-        ],
-        Run);
+        [Folder, Minutes, Sessions, Calm, FaultSeed, CommonSettings.Json, .. Link], Run);
 
     private static async Task<int> Run(SettingValues values, CancellationToken cancellation)
     {
@@ -46,9 +35,9 @@ internal static class SoakCommand
         var plan = new SoakPlan(TimeSpan.FromMinutes(values.Get(Minutes)), values.Get(Sessions), TimeSpan.FromSeconds(values.Get(Calm)),
             (int)(values.Find(FaultSeed) ?? Random.Shared.Next()));
 
-        // The nodes run on, however many sessions the soak wants.
-        await using var lab = new CabledLab(new SettingValues(
-            values.Given.Where(given => given.Key != Sessions.Name).UnionBy(Defaults, pair => pair.Key).ToDictionary()));
+        // A second decoder, so that frames can move.
+        SettingValues work = values.Only(Link).With(NodeSettings.Threads, 1);
+        await using var lab = new CabledLab(new LabOptions(values.GetPath(Folder)) { Decoders = 2, Solvers = 1, Work = work });
         Console.Error.WriteLine($"Soaking with --fault-seed {plan.Seed}. Alice's dashboard: {NodeSummary.Of(lab.Nodes["alice"]).Http}");
         SoakReport report = await new SoakRun(lab, plan, Console.Error.WriteLine).Run(cancellation);
         Console.WriteLine(values.Get(CommonSettings.Json) ? Json.Write(report) : Describe(report));
@@ -57,7 +46,8 @@ internal static class SoakCommand
 
     private static string Describe(SoakReport report) => string.Join(Environment.NewLine,
     [
-        $"{report.Minutes:F1} minutes, {report.Sessions.Sessions} simulated sessions: {report.Sessions.Key} with key, {report.Sessions.NoKey} without, {report.Sessions.Aborted} aborted",
+        $"{report.Minutes:F1} minutes, {report.Sessions.Sessions} simulated sessions: "
+            + $"{report.Sessions.Key} with key, {report.Sessions.NoKey} without, {report.Sessions.Aborted} aborted",
         $"All {report.EqualBits:N0} bits of key are equal at Alice and Bob",
         "",
         $"{"fault",-14} {"times",5}  seconds to the next key: median, slowest",

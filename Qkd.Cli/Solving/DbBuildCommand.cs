@@ -1,9 +1,9 @@
 using System.CommandLine;
 using Qkd.Actors;
 using Qkd.Actors.Solving;
-using Qkd.Cli.Monitoring;
-using Qkd.Cli.Nodes;
 using Qkd.Cli.Settings;
+using Qkd.Hosting.Configuration;
+using Qkd.Hosting.Monitoring;
 using Qkd.Solver.Tradeoff;
 using Qkd.Storage;
 using Qkd.Storage.Tradeoffs;
@@ -39,7 +39,7 @@ internal static class DbBuildCommand
         InputException.ThrowUnless(!values.Has(Threads), "--threads cannot be combined with --config: each solver node has its own threads setting");
         var node = NodeConfig.Load(values.GetPath(Config));
         values = values.Has(CommonSettings.Data) ? values : values.With(CommonSettings.Data, node.Values.DataFolder().Root);
-        using var telemetry = Telemetry.Start(values, Roles.Builder, Roles.Builder);
+        using var telemetry = Telemetry.Start(LogSettings.Read(values), Roles.Builder, Roles.Builder);
         await using var farm = new SolverFarm(node.ReadClusterOptions(), telemetry.Loggers);
         return await Build(values, grid, new BuildWorkers(farm.Solve, PointsOnOffer), cancellation);
     }

@@ -1,6 +1,6 @@
 using System.CommandLine;
-using Qkd.Cli.Monitoring;
 using Qkd.Cli.Settings;
+using Qkd.Hosting.Configuration;
 using Qkd.Solver.Tradeoff;
 using Qkd.Storage;
 using Qkd.Storage.Tradeoffs;

@@ -1,5 +1,5 @@
 using System.Globalization;
-using Qkd.Cli.Settings;
+using Qkd.Hosting.Configuration;
 using Qkd.Solver.Model;
 using Qkd.Solver.Tradeoff;
 using Qkd.Solver.Tuning;
@@ -57,7 +57,8 @@ internal static class Grid
         axes.Aggregate((IEnumerable<SettingValues>)[values], (partial, axis) =>
         {
             string[] steps = values.Get(axis);
-            return partial.SelectMany(point => steps.Select(step => point.With(axis, step)));
+            Setting<string> single = Setting.Text(axis.Name, axis.Placeholder!, axis.Help);
+            return partial.SelectMany(point => steps.Select(step => point.With(single, step)));
         });
 
     private static bool IsNumeric(Setting setting) => setting is Setting<double> or Setting<long>;

@@ -1,6 +1,7 @@
 using System.CommandLine;
 using System.Diagnostics;
 using Qkd.Cli.Settings;
+using Qkd.Hosting.Configuration;
 using Qkd.Solver.Model;
 using Qkd.Solver.Tradeoff;
 using Qkd.Solver.Tuning;

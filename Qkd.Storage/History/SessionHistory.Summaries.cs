@@ -1,5 +1,6 @@
 using System.Text.RegularExpressions;
 using Microsoft.Data.Sqlite;
+using Qkd.Stages.Records;
 
 namespace Qkd.Storage.History;
 

@@ -1,6 +1,7 @@
 using Microsoft.Data.Sqlite;
 using Qkd.Solver.Model;
 using Qkd.Solver.Tradeoff;
+using Qkd.Stages.Records;
 
 namespace Qkd.Storage.History;
 

@@ -1,3 +1,5 @@
+using Qkd.Stages.Records;
+
 namespace Qkd.Storage.History;
 
 /// <summary>The few figures of a session that lists and plots need. They are read without unpacking its report.</summary>

@@ -5,11 +5,11 @@ using Qkd.Actors;
 using Qkd.Actors.Decoding;
 using Qkd.Actors.Links;
 using Qkd.Actors.Sessions;
-using Qkd.Cli.Sessions;
-using Qkd.Cli.Settings;
+using Qkd.Hosting.Configuration;
+using Qkd.Hosting.Sessions;
 using Qkd.Stages.Reconciliation;
+using Qkd.Stages.Records;
 using Qkd.Storage;
-using Qkd.Storage.History;
 using Qkd.Storage.Keys;
 
 namespace Qkd.Tests.Actors;
@@ -89,7 +89,7 @@ internal sealed class TappedLink : IAsyncDisposable
             given[pair[0]] = pair[1];
         }
 
-        setups.Add(new PartySetup(new SettingValues(given), party));
+        setups.Add(new PartySetup(SessionSettings.Read(new SettingValues(given)), party));
         PartyResources resources = setups[^1].OpenStores([1], [2], new NodeStatus($"{party}", $"{party}"), NullLoggerFactory.Instance);
         resources.Keys.Seed(SeededPool());
         resources.Status.SessionEnded += report => reports[(int)party].Writer.TryWrite(report);

@@ -1,5 +1,5 @@
-using Qkd.Cli.Lab;
-using Qkd.Cli.Soak;
+using Qkd.Hosting.Lab;
+using Qkd.Trials.Soak;
 using Qkd.Web.Status;
 
 namespace Qkd.Tests.Faults;

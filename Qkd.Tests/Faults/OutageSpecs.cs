@@ -1,5 +1,5 @@
 using System.Diagnostics;
-using Qkd.Cli.Soak;
+using Qkd.Trials.Soak;
 
 namespace Qkd.Tests.Faults;
 

@@ -1,5 +1,5 @@
-using Qkd.Cli.Lab;
-using Qkd.Cli.Nodes;
+using Qkd.Hosting.Lab;
+using Qkd.Hosting.Nodes;
 
 namespace Qkd.Tests.Faults;
 

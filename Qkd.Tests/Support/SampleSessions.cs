@@ -1,7 +1,7 @@
 using Qkd.Solver.Model;
 using Qkd.Solver.Tradeoff;
 using Qkd.Stages.Estimation;
-using Qkd.Storage.History;
+using Qkd.Stages.Records;
 
 namespace Qkd.Tests.Support;
 

@@ -1,7 +1,7 @@
 using System.Collections.Concurrent;
-using Qkd.Cli.Lab;
-using Qkd.Cli.Settings;
-using Qkd.Cli.Soak;
+using Qkd.Hosting.Configuration;
+using Qkd.Hosting.Lab;
+using Qkd.Trials.Soak;
 using Qkd.Web.Status;
 
 namespace Qkd.Tests.Support;
@@ -31,8 +31,8 @@ internal sealed class TestLab : IAsyncDisposable
     /// <param name="options">Those of <c>lab init</c>.</param>
     public TestLab(params (string Name, string Value)[] options)
     {
-        Cabled = new CabledLab(new SettingValues(options.Append(("lab", folder["lab"])).Select(option => KeyValuePair.Create(option.Item1, option.Item2))
-            .UnionBy(ShortSessions, pair => pair.Key).ToDictionary()));
+        var given = options.Append(("lab", folder["lab"])).Select(option => KeyValuePair.Create(option.Item1, option.Item2));
+        Cabled = new CabledLab(LabSettings.Read(new SettingValues(given.UnionBy(ShortSessions, pair => pair.Key).ToDictionary())));
         keys = new KeyComparison(Cabled.Folder);
     }
 

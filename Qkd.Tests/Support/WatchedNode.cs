@@ -1,6 +1,7 @@
 using System.Net;
 using Microsoft.Extensions.Logging.Abstractions;
 using Qkd.Actors;
+using Qkd.Stages.Records;
 using Qkd.Storage;
 using Qkd.Storage.History;
 using Qkd.Storage.Keys;

@@ -1,5 +1,5 @@
 using Qkd.Solver.Model;
-using Qkd.Storage.History;
+using Qkd.Stages.Records;
 
 namespace Qkd.Web.Dashboard;
 

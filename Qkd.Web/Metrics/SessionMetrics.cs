@@ -2,6 +2,7 @@ using System.Diagnostics.Metrics;
 using System.Text.Json;
 using Qkd.Actors;
 using Qkd.Stages.Estimation;
+using Qkd.Stages.Records;
 using Qkd.Storage.History;
 
 namespace Qkd.Web.Metrics;

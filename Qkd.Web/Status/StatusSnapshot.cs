@@ -1,4 +1,5 @@
 using Qkd.Actors;
+using Qkd.Stages.Records;
 using Qkd.Storage.History;
 using Qkd.Storage.Keys;
 

@@ -1,4 +1,4 @@
-using Qkd.Storage.History;
+using Qkd.Stages.Records;
 
 namespace Qkd.Web.Status;
 

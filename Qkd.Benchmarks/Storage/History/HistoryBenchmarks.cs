@@ -2,6 +2,7 @@ using System.Diagnostics.CodeAnalysis;
 using BenchmarkDotNet.Attributes;
 using Qkd.Solver.Model;
 using Qkd.Stages.Estimation;
+using Qkd.Stages.Records;
 using Qkd.Storage.History;
 
 namespace Qkd.Benchmarks.Storage.History;

@@ -4,10 +4,9 @@ using Akka.Remote;
 using Microsoft.Extensions.Logging.Abstractions;
 using Qkd.Actors;
 using Qkd.Actors.Cluster;
-using Qkd.Cli.Lab;
-using Qkd.Cli.Nodes;
-using Qkd.Cli.Settings;
-using Qkd.Cli.Soak;
+using Qkd.Hosting.Configuration;
+using Qkd.Hosting.Lab;
+using Qkd.Trials.Soak;
 
 namespace Qkd.Tests.Actors.Cluster;
 
@@ -136,7 +135,7 @@ public sealed class ClusterNodeSpecs : IDisposable
 
     private ClusterOptions Impatient(string node) => Options(lab, node) with { Overrides = "akka.cluster.failure-detector.acceptable-heartbeat-pause = 4s" };
 
-    private LabFolder Init(string name) => LabBuilder.Init(new SettingValues(new Dictionary<string, string> { ["lab"] = folder[name], ["base-port"] = $"{basePort}" }));
+    private LabFolder Init(string name) => LabBuilder.Init(new LabOptions(folder[name]) { BasePort = basePort });
 
     /// <summary>Keeps up its connections, but joins no cluster and answers nothing.</summary>
     private sealed class Bystander : IAsyncDisposable

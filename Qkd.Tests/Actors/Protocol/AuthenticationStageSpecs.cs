@@ -1,5 +1,5 @@
 using Qkd.Actors.Protocol;
-using Qkd.Storage.History;
+using Qkd.Stages.Records;
 using Qkd.Storage.Keys;
 
 namespace Qkd.Tests.Actors.Protocol;

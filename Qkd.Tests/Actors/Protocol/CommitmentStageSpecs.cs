@@ -3,7 +3,7 @@ using Qkd.Actors.Sessions;
 using Qkd.Solver.Model;
 using Qkd.Solver.Tradeoff;
 using Qkd.Solver.Tuning;
-using Qkd.Storage.History;
+using Qkd.Stages.Records;
 
 namespace Qkd.Tests.Actors.Protocol;
 

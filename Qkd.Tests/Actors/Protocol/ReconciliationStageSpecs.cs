@@ -5,7 +5,7 @@ using Qkd.Actors.Sessions;
 using Qkd.Actors.Work;
 using Qkd.Stages;
 using Qkd.Stages.Decision;
-using Qkd.Storage.History;
+using Qkd.Stages.Records;
 
 namespace Qkd.Tests.Actors.Protocol;
 

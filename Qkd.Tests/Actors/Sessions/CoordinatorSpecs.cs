@@ -1,5 +1,5 @@
 using Qkd.Actors.Sessions;
-using Qkd.Storage.History;
+using Qkd.Stages.Records;
 
 namespace Qkd.Tests.Actors.Sessions;
 

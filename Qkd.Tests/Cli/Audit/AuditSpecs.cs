@@ -1,6 +1,7 @@
 using System.Text.Json.Nodes;
-using Qkd.Cli.Audit;
 using Qkd.Solver.Model;
+using Qkd.Stages.Audit;
+using Qkd.Stages.Records;
 using Qkd.Storage;
 using Qkd.Storage.History;
 

@@ -1,7 +1,7 @@
 using System.Globalization;
 using System.Xml.Linq;
-using Qkd.Cli.Figures;
 using Qkd.Solver.Tuning;
+using Qkd.Trials.Figures;
 
 namespace Qkd.Tests.Cli.Figures;
 

@@ -1,7 +1,7 @@
 using System.Diagnostics;
 using System.Text.RegularExpressions;
-using Qkd.Cli.Keys;
-using Qkd.Cli.Lab;
+using Qkd.Hosting.Keys;
+using Qkd.Hosting.Lab;
 
 namespace Qkd.Tests.Cli.Keys;
 

@@ -1,15 +1,14 @@
 using System.Text.Json.Nodes;
 using Qkd.Actors.Cluster;
-using Qkd.Cli.Devices;
-using Qkd.Cli.Lab;
-using Qkd.Cli.Nodes;
-using Qkd.Cli.Settings;
+using Qkd.Hosting.Configuration;
+using Qkd.Hosting.Lab;
+using Qkd.Hosting.Nodes;
 
 namespace Qkd.Tests.Cli.Lab;
 
 public sealed class LabBuilderSpecs : IDisposable
 {
-    private static readonly SettingValues None = new(new Dictionary<string, string>());
+    private static readonly SettingValues None = SettingValues.None;
 
     private readonly TempFolder folder = new();
 
@@ -99,5 +98,6 @@ public sealed class LabBuilderSpecs : IDisposable
     }
 
     private LabFolder Init(params (string Name, string Value)[] options) =>
-        LabBuilder.Init(new SettingValues(options.Append((Name: "lab", Value: folder["lab"])).ToDictionary(option => option.Name, option => option.Value)));
+        LabBuilder.Init(LabSettings.Read(
+            new SettingValues(options.Append((Name: "lab", Value: folder["lab"])).ToDictionary(option => option.Name, option => option.Value))));
 }

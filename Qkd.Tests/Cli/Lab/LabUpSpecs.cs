@@ -3,8 +3,8 @@ using System.Diagnostics;
 using System.Net.Http.Json;
 using System.Text.Json.Nodes;
 using Qkd.Actors.Cluster;
-using Qkd.Cli.Lab;
-using Qkd.Cli.Soak;
+using Qkd.Hosting.Lab;
+using Qkd.Trials.Soak;
 using Qkd.Web.Status;
 
 namespace Qkd.Tests.Cli.Lab;

@@ -1,6 +1,7 @@
 using System.Text.Json.Nodes;
 using Microsoft.Extensions.Logging;
-using Qkd.Cli.Monitoring;
+using Qkd.Hosting.Monitoring;
+using Qkd.Trials.Soak;
 
 namespace Qkd.Tests.Cli.Monitoring;
 

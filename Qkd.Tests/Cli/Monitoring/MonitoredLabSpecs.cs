@@ -2,10 +2,9 @@ using System.Diagnostics;
 using System.Net.Http.Json;
 using System.Text.Json.Nodes;
 using System.Text.RegularExpressions;
-using Qkd.Cli.Lab;
-using Qkd.Cli.Soak;
+using Qkd.Hosting.Lab;
+using Qkd.Stages.Records;
 using Qkd.Storage;
-using Qkd.Storage.History;
 using Qkd.Web.Status;
 
 namespace Qkd.Tests.Cli.Monitoring;

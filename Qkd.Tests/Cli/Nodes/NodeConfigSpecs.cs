@@ -1,7 +1,6 @@
 using System.Text;
-using Qkd.Cli.Lab;
-using Qkd.Cli.Nodes;
-using Qkd.Cli.Settings;
+using Qkd.Hosting.Configuration;
+using Qkd.Hosting.Nodes;
 
 namespace Qkd.Tests.Cli.Nodes;
 

@@ -1,6 +1,6 @@
 using Microsoft.Extensions.Logging.Abstractions;
 using Qkd.Actors;
-using Qkd.Cli.Nodes;
+using Qkd.Hosting.Nodes;
 using Qkd.Storage.Keys;
 
 namespace Qkd.Tests.Cli.Nodes;

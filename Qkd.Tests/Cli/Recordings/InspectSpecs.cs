@@ -1,8 +1,9 @@
 using System.Numerics;
 using System.Text.Json.Nodes;
-using Qkd.Cli.Recordings;
-using Qkd.Cli.Settings;
 using Qkd.Drivers.Recordings.Inspection;
+using Qkd.Hosting.Configuration;
+using Qkd.Hosting.Devices;
+using Qkd.Reports;
 using Qkd.Solver.Model;
 
 namespace Qkd.Tests.Cli.Recordings;
@@ -86,9 +87,11 @@ public sealed class InspectSpecs : IDisposable
         Assert.Contains("--units snu", Assert.Single(inspection.Findings).Message);
     }
 
-    private static Inspection Inspect(string[] options) => Inspection.Of(
-        options.Chunk(2).Aggregate(new SettingValues(new Dictionary<string, string>()), (values, pair) => values.With(Setting.Text(pair[0][2..], "", ""), pair[1])),
-        CancellationToken.None);
+    private static Inspection Inspect(string[] options)
+    {
+        var values = new SettingValues(options.Chunk(2).Aggregate(new Dictionary<string, string>(), (given, pair) => new(given) { [pair[0][2..]] = pair[1] }));
+        return Inspection.Of(RecordingSettings.Read(values), values.Find(LinkSettings.Gamma), CancellationToken.None);
+    }
 
     private string[] Faulty(string fault)
     {

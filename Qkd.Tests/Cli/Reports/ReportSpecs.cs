@@ -1,6 +1,6 @@
 using System.Text.RegularExpressions;
 using Microsoft.VisualBasic.FileIO;
-using Qkd.Cli.Plots;
+using Qkd.Reports.Plots;
 
 namespace Qkd.Tests.Cli.Reports;
 

@@ -1,10 +1,9 @@
 using System.Text.Json.Nodes;
-using Qkd.Cli.Lab;
-using Qkd.Cli.Settings;
-using Qkd.Cli.Soak;
+using Qkd.Hosting.Lab;
 using Qkd.Stages;
 using Qkd.Storage;
 using Qkd.Storage.Keys;
+using Qkd.Trials.Soak;
 
 namespace Qkd.Tests.Cli.Soak;
 
@@ -18,7 +17,7 @@ public sealed class SoakSpecs : IDisposable
     [Fact]
     public void The_comparison_notices_a_missing_key_and_a_flipped_bit()
     {
-        LabFolder lab = LabBuilder.Init(new SettingValues(new Dictionary<string, string> { ["lab"] = folder.Path }));
+        LabFolder lab = LabBuilder.Init(new LabOptions(folder.Path));
         using KeyStore alice = new(new DataFolder(folder["alice/data"]).Keys(Party.Alice)), bob = new(new DataFolder(folder["bob/data"]).Keys(Party.Bob));
         var comparison = new KeyComparison(lab);
         Commit(alice, 7);

@@ -1,6 +1,6 @@
 using System.Text.Json.Nodes;
-using Qkd.Cli.Settings;
 using Qkd.Cli.Solving;
+using Qkd.Hosting.Configuration;
 using Qkd.Solver.Tradeoff;
 using Qkd.Storage;
 using Qkd.Storage.Tradeoffs;

@@ -1,9 +1,8 @@
 using System.Diagnostics;
 using MathNet.Numerics.Distributions;
-using Qkd.Cli.Devices;
-using Qkd.Cli.Settings;
 using Qkd.Drivers;
 using Qkd.Drivers.Randomness;
+using Qkd.Hosting.Configuration;
 using Qkd.Stages;
 using Qkd.Storage;
 
@@ -114,9 +113,9 @@ public sealed class RandomSourceSpecs : IDisposable
     public void Parties_and_purposes_never_get_the_same_bytes_of_a_source()
     {
         File.WriteAllBytes(folder["shared"], healthy);
-        var values = new SettingValues(new Dictionary<string, string> { ["random-source"] = folder["shared"] });
+        var source = DeviceSettings.ReadRandomness(SettingValues.None.With(DeviceSettings.RandomSource, folder["shared"]));
 
-        byte[] first = Draw(DeviceSettings.OpenRandom(values, Party.Alice, "seeds"), 32), second = Draw(DeviceSettings.OpenRandom(values, Party.Bob, "designations"), 32);
+        byte[] first = Draw(source.Open(Party.Alice, "seeds"), 32), second = Draw(source.Open(Party.Bob, "designations"), 32);
 
         Assert.Equal(healthy[..64], (byte[])[.. first, .. second]);
     }

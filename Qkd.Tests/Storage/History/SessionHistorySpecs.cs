@@ -1,3 +1,4 @@
+using Qkd.Stages.Records;
 using Qkd.Storage;
 using Qkd.Storage.History;
 

@@ -1,4 +1,4 @@
-using Qkd.Storage.History;
+using Qkd.Stages.Records;
 using Qkd.Web.Dashboard;
 
 namespace Qkd.Tests.Web.Dashboard;

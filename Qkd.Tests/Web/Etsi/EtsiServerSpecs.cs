@@ -1,7 +1,7 @@
 using System.Text.Json.Nodes;
 using Qkd.Actors.Cluster;
-using Qkd.Cli.Keys;
-using Qkd.Cli.Lab;
+using Qkd.Hosting.Keys;
+using Qkd.Hosting.Lab;
 using Qkd.Web.Etsi;
 
 namespace Qkd.Tests.Web.Etsi;

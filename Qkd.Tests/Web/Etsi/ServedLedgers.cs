@@ -1,6 +1,6 @@
 using Microsoft.Extensions.Logging.Abstractions;
-using Qkd.Cli.Keys;
-using Qkd.Cli.Lab;
+using Qkd.Hosting.Keys;
+using Qkd.Hosting.Lab;
 using Qkd.Tests.Actors.Ledger;
 
 namespace Qkd.Tests.Web.Etsi;

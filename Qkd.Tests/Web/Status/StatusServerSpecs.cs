@@ -4,7 +4,7 @@ using System.Text.Json.Nodes;
 using Microsoft.Extensions.Logging.Abstractions;
 using Qkd.Actors;
 using Qkd.Actors.Cluster;
-using Qkd.Cli.Lab;
+using Qkd.Hosting.Lab;
 using Qkd.Web.Status;
 
 namespace Qkd.Tests.Web.Status;

@@ -1,0 +1,19 @@
+using System.Net;
+using Microsoft.Extensions.Logging;
+using Qkd.Actors.Cluster;
+using Qkd.Actors.Ledger;
+using Qkd.Web.Etsi;
+
+namespace Qkd.Hosting.Keys;
+
+/// <summary>How a party hands out its key.</summary>
+/// <param name="KeyLifetime">How long a drawn key waits for the other application.</param>
+/// <param name="Server">Null where the party serves no applications.</param>
+internal sealed record DeliveryOptions(TimeSpan KeyLifetime, KeyServerOptions? Server);
+
+/// <summary>A party's key server. The files are PEM.</summary>
+internal sealed record KeyServerOptions(IPEndPoint Address, string CertificateFile, string KeyFile, string ApplicationAuthorityFile)
+{
+    public Task<EtsiServer> Start(KeyDelivery delivery, ILoggerFactory logs) =>
+        EtsiServer.Start(Address, Certificates.Load(CertificateFile, KeyFile), Certificates.Load(ApplicationAuthorityFile), delivery, logs);
+}

@@ -1,0 +1,23 @@
+using System.Net.Security;
+using Qkd.Actors.Cluster;
+using Qkd.Hosting.Lab;
+using Qkd.Web.Etsi;
+
+namespace Qkd.Hosting.Keys;
+
+internal static class EtsiClients
+{
+    /// <summary>A client of one side's key server, for routes written as <c>SAE/enc_keys</c>.</summary>
+    public static HttpClient Create(string authorityFile, KmeSide side) => new(new SocketsHttpHandler
+    {
+        UseProxy = false,
+        SslOptions = new SslClientAuthenticationOptions
+        {
+            ClientCertificateContext = SslStreamCertificateContext.Create(Certificates.Load(side.Cert, side.Key), null, offline: true),
+            CertificateChainPolicy = EtsiServer.TrustOnly(Certificates.Load(authorityFile)),
+        },
+    })
+    {
+        BaseAddress = new Uri($"{side.Url}{EtsiRoutes.Prefix}/"),
+    };
+}

@@ -1,4 +1,5 @@
 using Qkd.Solver.Model;
+using Qkd.Stages;
 using Qkd.Stages.Estimation;
 
 namespace Qkd.Drivers;
@@ -29,13 +30,39 @@ internal interface ITransmitter : IDevice
     void Transmit(Span<byte> symbols, CancellationToken cancellation);
 }
 
+/// <summary>A receiver that designates and categorises its rounds itself.</summary>
 internal interface IReceiver : IDevice
 {
     /// <summary>Calibrates and starts a session, abandoning any unfinished one.</summary>
     Calibration Begin(AcquisitionRequest request, CancellationToken cancellation);
 
-    /// <summary>Fills the span with the next rounds' categorised outcomes. Samples never leave the driver.</summary>
+    /// <summary>Fills the span with the next rounds' categorised outcomes.</summary>
     void Measure(Span<byte> outcomes, CancellationToken cancellation);
+}
+
+/// <summary>What a receiver knows of its samples before a session's first round.</summary>
+/// <param name="Calibration">As measured or stated, with no regard to the digitiser's grid.</param>
+/// <param name="Random">Draws the designations and the dither.</param>
+internal sealed record SampleSetup(Calibration Calibration, IRandomSource Random)
+{
+    /// <summary>The digitiser's step in amplitude units; 0 if there is none or it is not known.</summary>
+    public double GridStep { get; init; }
+
+    /// <summary>Radians by which the samples are to be turned counter-clockwise, once they are screened.</summary>
+    public double Turn { get; init; }
+
+    /// <summary>The correlation between rounds that the calibration traces to electronic noise.</summary>
+    public double ElectronicCorrelation { get; init; }
+}
+
+/// <summary>A receiver that delivers samples. The session screens, dithers and categorises them.</summary>
+internal interface ISampleReceiver : IDevice
+{
+    /// <summary>Calibrates and starts a session, abandoning any unfinished one.</summary>
+    SampleSetup Start(AcquisitionRequest request, CancellationToken cancellation);
+
+    /// <summary>Fills both spans with the next rounds, in amplitude units and not turned.</summary>
+    void Sample(Span<float> re, Span<float> im, CancellationToken cancellation);
 }
 
 /// <summary>A device that replays a recording, whose rounds may serve only once.</summary>

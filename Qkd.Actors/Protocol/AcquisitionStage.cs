@@ -20,7 +20,7 @@ internal sealed class AcquisitionStage(PartyResources party, IActorRef solvers) 
     public string Name => "acquisition";
 
     // A live device says only once it is connected whether it is simulated.
-    private bool Simulated => party.Device.Simulated || party.Seeds.Simulated;
+    private bool Simulated => party.Simulated;
 
     public void AsAlice(Session session)
     {
@@ -68,7 +68,7 @@ internal sealed class AcquisitionStage(PartyResources party, IActorRef solvers) 
 
     private void Adopt(Session session, Calibration calibration)
     {
-        double margin = party.Policy.CalibrationMargin;
+        double margin = party.Policy.MarginFor(calibration);
         session.Calibration = calibration;
         session.Report = session.Report with
         {

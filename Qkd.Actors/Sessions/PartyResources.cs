@@ -44,6 +44,9 @@ internal sealed class PartyResources
     /// <summary>Whether each report is printed anyway, so that a session without key needs no warning in the log.</summary>
     public bool Attended { get; init; }
 
+    /// <summary>Whether this party's keys are not secret. A live device says so only once it is connected.</summary>
+    public bool Simulated => Device.Simulated || Seeds.Simulated || Policy.AllowReplay;
+
     /// <summary>Alice's memory of earlier sessions.</summary>
     public SessionPlanner Planner => field ??= new SessionPlanner(this);
 

@@ -36,7 +36,7 @@ internal sealed class Session : IDisposable
             Started = DateTimeOffset.UtcNow,
             Rounds = plan.Rounds,
             Settings = SettingsReport.Of(plan.Settings, plan.PhaseCorrection),
-            Simulated = party.Device.Simulated || party.Seeds.Simulated,
+            Simulated = party.Simulated,
             Seconds = { ["total"] = 0 },
         };
     }

@@ -1,5 +1,6 @@
 using Qkd.Solver.Model;
 using Qkd.Solver.Tuning;
+using Qkd.Stages.Estimation;
 
 namespace Qkd.Actors.Sessions;
 
@@ -47,8 +48,11 @@ internal sealed record SessionPolicy
 
     public double EpsilonEc { get; init; } = 1e-11;
 
-    /// <summary>In standard errors.</summary>
-    public double CalibrationMargin { get; init; }
+    /// <summary>The probability that a measured calibration is off by more than its margin.</summary>
+    public double EpsilonCalibration { get; init; } = 1e-10;
+
+    /// <summary>In standard errors. Null takes it from <see cref="EpsilonCalibration"/>.</summary>
+    public double? CalibrationMargin { get; init; }
 
     public Goal Goal { get; init; }
 
@@ -57,8 +61,16 @@ internal sealed record SessionPolicy
     /// <summary>How long after the last round Bob waits for the live solve before the database serves.</summary>
     public TimeSpan SolveWait { get; init; } = TimeSpan.FromSeconds(10);
 
+    /// <summary>Lifts the checks that rounds are fresh, and marks the key as simulated.</summary>
     public bool AllowReplay { get; init; }
+
+    /// <summary>Whether some rounds are given up so that Bob can follow the phase.</summary>
+    public bool TrackPhase { get; init; }
 
     /// <summary>The settings that must be equal at both parties.</summary>
     public Term[] Terms { get; init; } = [];
+
+    /// <summary>In standard errors.</summary>
+    public double MarginFor(Calibration calibration) =>
+        CalibrationMargin ?? Stages.Estimation.CalibrationMargin.For(calibration, EpsilonCalibration);
 }

@@ -23,6 +23,8 @@ internal abstract class RecordedDevice : IDevice, IRecorded
     /// <summary>Fills a block from a round of the file on, and returns how many rounds it found.</summary>
     protected delegate int BlockReader(long firstRound, Span<byte> rounds);
 
+    public Recording Source => source;
+
     public bool Simulated { get; }
 
     /// <summary>May be lowered to the length of the other party's recording.</summary>

@@ -18,6 +18,9 @@ internal sealed class DevicePlayer(SimulatedLink link, FrameType sends, TimeSpan
 {
     private const int FrameRounds = 16 * SimulatedSamples.MaxRounds;
 
+    /// <summary>Plays a session in place of the rounds.</summary>
+    public Action<FrameStream, AcquisitionRequest, StreamFault?, CancellationToken>? SendTraces { get; init; }
+
     /// <summary>Serves one connection, and says how it ended.</summary>
     /// <returns>The session that the host asked for, if it came that far, and what cut it short, if anything did.</returns>
     public (AcquisitionRequest? Request, string? Fault) Play(Stream connection, StreamFault? fault, CancellationToken cancellation)
@@ -31,7 +34,7 @@ internal sealed class DevicePlayer(SimulatedLink link, FrameType sends, TimeSpan
             (FrameType type, ReadOnlyMemory<byte> payload) = frames.Read(cancellation);
             StreamFormat.Require(type == FrameType.Session, $"it sent a {type} frame where Session was due");
             request = StreamFormat.ReadSession(payload.Span);
-            SendSession(frames, request, fault, cancellation);
+            (SendTraces ?? SendSession)(frames, request, fault, cancellation);
             return (request, fault is null ? null : $"played a {fault.ToString()!.ToLowerInvariant()}");
         }
         catch (Exception error) when (error is InvalidDataException or DeviceException)

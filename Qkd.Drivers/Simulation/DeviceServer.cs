@@ -8,6 +8,9 @@ internal sealed class DeviceServer(SimulatedLink link, DeviceListener transmitte
     /// <summary>What the receiver does wrong, and in which of the sessions that it plays, counted from 1.</summary>
     public (StreamFault Kind, long Session)? Fault { get; init; }
 
+    /// <summary>Plays the receiver's side of a session in place of the rounds.</summary>
+    public Action<FrameStream, AcquisitionRequest, StreamFault?, CancellationToken>? SendTraces { get; init; }
+
     /// <summary>Gets a line for each connection.</summary>
     public Action<string> Log { get; init; } = _ => { };
 
@@ -16,8 +19,10 @@ internal sealed class DeviceServer(SimulatedLink link, DeviceListener transmitte
     {
         using var accepting = CancellationTokenSource.CreateLinkedTokenSource(cancellation);
         Task Start(DeviceListener listener, FrameType sends) => Task.Factory.StartNew(
-            () => Play(listener, sends, sessions, accepting.Token, cancellation), CancellationToken.None, TaskCreationOptions.LongRunning, TaskScheduler.Default);
-        Task[] devices = [Start(transmitter, FrameType.Symbols), Start(receiver, data == ReceiverData.Samples ? FrameType.FloatSamples : FrameType.Outcomes)];
+            () => Play(listener, sends, sessions, accepting.Token, cancellation),
+            CancellationToken.None, TaskCreationOptions.LongRunning, TaskScheduler.Default);
+        FrameType received = data == ReceiverData.Samples ? FrameType.FloatSamples : FrameType.Outcomes;
+        Task[] devices = [Start(transmitter, FrameType.Symbols), Start(receiver, received)];
 
         // A session that aborts early reaches only one device, so the other cannot wait for its full count.
         await Task.WhenAny(devices).ConfigureAwait(false);
@@ -27,7 +32,7 @@ internal sealed class DeviceServer(SimulatedLink link, DeviceListener transmitte
 
     private void Play(DeviceListener listener, FrameType sends, long sessions, CancellationToken accepting, CancellationToken cancellation)
     {
-        var player = new DevicePlayer(link, sends, timeout);
+        var player = new DevicePlayer(link, sends, timeout) { SendTraces = listener == receiver ? SendTraces : null };
         string name = listener == receiver ? "receiver" : "transmitter";
         try
         {

@@ -19,21 +19,23 @@ internal static class SessionSettings
         Setting.Switch("union-bound", "Charge for choosing among the candidates; off only to reproduce the paper", "on");
     public static readonly Setting<double> EpsilonPa = Setting.Number("epsilon-pa", "EPS", "Secrecy parameter of a session", Limits.EpsilonPa, "9e-11");
     public static readonly Setting<double> EpsilonEc = Setting.Number("epsilon-ec", "EPS", "Correctness parameter of a session", Limits.EpsilonEc, "1e-11");
-    public static readonly Setting<double> CalibrationMargin =
-        Setting.Number("calibration-margin", "SIGMAS", "Standard errors by which the calibration is moved to the safe side", Limits.MarginSigmas, "0");
+    public static readonly Setting<double> EpsilonCalibration = Setting.Number(
+        "epsilon-calibration", "EPS", "Probability that a measured calibration is off by more than its margin", Limits.EpsilonPa, "1e-10");
+    public static readonly Setting<double> CalibrationMargin = Setting.Number(
+        "calibration-margin", "SIGMAS", "The margin in standard errors, in place of epsilon-calibration; 0 is the paper's practice", Limits.MarginSigmas);
     public static readonly Setting<Goal> Goal = Setting.Choice<Goal>("goal", "What reconciliation makes the most of", "key-per-round");
     public static readonly Setting<long> FrameBits =
         Setting.Count("frame-bits", "N", "Longest reconciliation frame; unless given 2^22, or 2^23 at high error rates", Limits.FrameBits);
     public static readonly Setting<double> SolveWait =
         Setting.Number("solve-wait", "SECONDS", "Longest wait for the live solve before the database serves", Limits.SolveWaitSeconds, "10");
     public static readonly Setting<bool> AllowReplay =
-        Setting.Flag("allow-replay", "Replay recorded rounds that this store has used before; their key is not secret");
+        Setting.Flag("allow-replay", "Accept rounds that repeat or were used before; the key is not secret, and is marked simulated");
 
     public static readonly Setting[] All =
     [
         LinkSettings.Distance, LinkSettings.Rounds, Sessions, CommonSettings.Seed, CommonSettings.Data,
         LinkSettings.Gamma, LinkSettings.EtaD, LinkSettings.NuEl, LinkSettings.Xi, .. ProfileSettings.All, Optimise,
-        Candidates, UnionBound, EpsilonPa, EpsilonEc, CalibrationMargin, Goal, FrameBits, SolveWait,
+        Candidates, UnionBound, EpsilonPa, EpsilonEc, EpsilonCalibration, CalibrationMargin, Goal, FrameBits, SolveWait,
         .. KeySettings.All, .. DeviceSettings.All, AllowReplay,
     ];
 
@@ -67,7 +69,8 @@ internal static class SessionSettings
         UnionBound = values.Get(UnionBound),
         EpsilonPa = values.Get(EpsilonPa),
         EpsilonEc = values.Get(EpsilonEc),
-        CalibrationMargin = values.Get(CalibrationMargin),
+        EpsilonCalibration = values.Get(EpsilonCalibration),
+        CalibrationMargin = values.Find(CalibrationMargin),
         Goal = values.Get(Goal),
         MaxFrameBits = (int?)values.Find(FrameBits),
         SolveWait = TimeSpan.FromSeconds(values.Get(SolveWait)),

@@ -10,5 +10,6 @@ internal abstract record DeviceOptions
     public abstract ITransmitter OpenTransmitter(LinkOptions link);
 
     /// <param name="designations">Decides which rounds make key.</param>
-    public abstract IReceiver OpenReceiver(LinkOptions link, IRandomSource designations);
+    /// <returns>An <see cref="ISampleReceiver"/>, or an <see cref="IReceiver"/>.</returns>
+    public abstract IDevice OpenReceiver(LinkOptions link, IRandomSource designations);
 }

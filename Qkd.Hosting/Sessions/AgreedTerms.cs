@@ -21,7 +21,9 @@ internal static class AgreedTerms
             policy.UnionBound,
             policy.EpsilonPa,
             policy.EpsilonEc,
+            policy.EpsilonCalibration,
             policy.CalibrationMargin,
+            policy.TrackPhase,
             link.Randomness.Seed,
         };
         Term[] fibre = link.Devices is SimulatorOptions simulator ? [new Term("the digest of fibre-seed", Digest(simulator.Link.FibreSeed))] : [];

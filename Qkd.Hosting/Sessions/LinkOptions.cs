@@ -31,6 +31,7 @@ internal sealed record LinkOptions(DataFolder Data, DeviceOptions Devices)
         Limits.NoiseSnu.Require(Origin.Label("nu-el"), Policy.Detector.NuEl);
         Limits.EpsilonPa.Require(Origin.Label("epsilon-pa"), Policy.EpsilonPa);
         Limits.EpsilonEc.Require(Origin.Label("epsilon-ec"), Policy.EpsilonEc);
+        Limits.EpsilonPa.Require(Origin.Label("epsilon-calibration"), Policy.EpsilonCalibration);
         Limits.MarginSigmas.Require(Origin.Label("calibration-margin"), Policy.CalibrationMargin);
         Limits.FrameBits.Require(Origin.Label("frame-bits"), Policy.MaxFrameBits);
         Limits.SolveWaitSeconds.Require(Origin.Label("solve-wait"), Policy.SolveWait.TotalSeconds);

@@ -9,6 +9,8 @@ namespace Qkd.Stages.Estimation;
 /// <param name="Covariance">Of those two errors, which come from the same measurements.</param>
 internal sealed record Calibration(Detector Detector, double ShotNoiseError = 0, double NuElError = 0, double Covariance = 0)
 {
+    public bool Measured => ShotNoiseError > 0 || NuElError > 0;
+
     /// <summary>The standard error that the calibration gives to a measured variance less the trusted 1 + νel.</summary>
     public double ErrorAboveFloor(double variance) => Math.Sqrt(Math.Max(0,
         variance * variance * ShotNoiseError * ShotNoiseError + NuElError * NuElError + 2 * variance * Covariance));

@@ -1,3 +1,4 @@
+using System.Text.Json.Serialization;
 using Qkd.Solver.Model;
 using Qkd.Stages.Estimation;
 
@@ -45,6 +46,12 @@ internal sealed record SessionReport
 
     public CalibrationReport? Calibration { get; init; }
 
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public SamplesReport? Samples { get; init; }
+
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public TrackingReport? Tracking { get; init; }
+
     public long[] Counts { get; init; } = [];
 
     public ChannelEstimate? Estimate { get; init; }
@@ -55,6 +62,10 @@ internal sealed record SessionReport
 
     public AuthenticationReport? Authentication { get; init; }
 
+    /// <summary>The key's whole security parameter. It leaves out the calibration where that has no ε.</summary>
+    public double? Epsilon => Decision is null || Authentication is null ? null
+        : Decision.EpsilonPa + Decision.EpsilonEc + Authentication.Epsilon + (Calibration?.Epsilon ?? 0);
+
     /// <summary>Wall time: "total", then each stage in order.</summary>
     public Dictionary<string, double> Seconds { get; init; } = [];
 
@@ -64,13 +75,15 @@ internal sealed record SessionReport
 
 /// <param name="PhaseCorrection">Radians that Bob took off his outcomes.</param>
 internal sealed record SettingsReport(
-    double Gamma, double PKey, double Delta, double DeltaS, Ring[] Rings, double DiscardRadius, int Cutoff, double PhaseCorrection)
+    double Gamma, double PKey, double Delta, double DeltaS, Ring[] Rings, double DiscardRadius, int Cutoff, double PhaseCorrection,
+    [property: JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)] double[]? KeyRadii = null)
 {
     public static SettingsReport Of(ProtocolSettings settings, double phaseCorrection) => new(
         settings.Gamma, settings.PKey, settings.Regions.Delta, settings.Regions.DeltaS, settings.Regions.Rings,
-        settings.DiscardRadius, settings.Cutoff, phaseCorrection);
+        settings.DiscardRadius, settings.Cutoff, phaseCorrection, settings.Cells?.Radii);
 
-    public ProtocolSettings ToSettings() => new(Gamma, PKey, new Partition(Rings), DiscardRadius, Cutoff);
+    public ProtocolSettings ToSettings() =>
+        new(Gamma, PKey, new Partition(Rings), DiscardRadius, Cutoff, KeyRadii is null ? null : new KeyCells(KeyRadii));
 }
 
 /// <param name="EtaD">As calibrated, before the margin.</param>
@@ -81,7 +94,22 @@ internal sealed record SettingsReport(
 /// <param name="Covariance">Of the two errors; the margin depends on it.</param>
 internal sealed record CalibrationReport(
     double EtaD, double NuEl, double ShotNoiseError, double NuElError, double Margin, Detector Trusted, double? KeyBitsPerStandardError,
-    double Covariance = 0);
+    double Covariance = 0)
+{
+    /// <summary>The probability that the detector is worse for the key than trusted. Null where a measurement has no margin.</summary>
+    public double? Epsilon => CalibrationMargin.Epsilon(new Calibration(new Detector(EtaD, NuEl), ShotNoiseError, NuElError, Covariance), Margin);
+}
+
+/// <summary>What Bob did to his samples before he categorised them.</summary>
+/// <param name="GridStep">Of his digitiser, in amplitude units; 0 where he found no grid.</param>
+/// <param name="DitherNoise">The noise that he added, in shot-noise units.</param>
+internal sealed record SamplesReport(double GridStep, double DitherNoise);
+
+/// <param name="PilotRounds">Given up to follow the phase. They are not among the session's rounds.</param>
+/// <param name="WindowRounds">The width of the window over which the pilots were averaged.</param>
+/// <param name="Jumps">Frame boundaries and sudden changes, which no window crosses.</param>
+/// <param name="PhaseError">The estimated error that remains, in radians.</param>
+internal sealed record TrackingReport(long PilotRounds, long WindowRounds, int Jumps, double PhaseError);
 
 /// <summary>λ by kind. The first three kinds count confirmed frames; a dropped frame counts once, in full.</summary>
 /// <param name="Efficiency">(1 − leakedBits / rawBits) / (1 − h2(e)), with e estimated from the test rounds.</param>

@@ -5,8 +5,10 @@ internal sealed class Extremes
 {
     private readonly End top = new(), bottom = new();
 
-    /// <summary>The samples on a limit.</summary>
-    public long Clipped => top.Piled + bottom.Piled;
+    /// <summary>The samples on a limit. A quadrature that never changes has no range to clip.</summary>
+    public long Clipped => IsConstant ? 0 : top.Piled + bottom.Piled;
+
+    public bool IsConstant => top.Value == -bottom.Value;
 
     public void Append(ReadOnlySpan<float> values)
     {
@@ -20,6 +22,8 @@ internal sealed class Extremes
     private sealed class End
     {
         private (float Value, long Count) last = (float.NegativeInfinity, 0), nextToLast = (float.NegativeInfinity, 0);
+
+        public float Value => last.Value;
 
         // A coarse digitiser repeats its extreme value too, but less often than the one next to it.
         public long Piled => last.Count > nextToLast.Count + 4 * Math.Sqrt(nextToLast.Count) + 4 ? last.Count : 0;

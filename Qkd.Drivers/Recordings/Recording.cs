@@ -1,37 +1,54 @@
-using Qkd.Drivers.Recordings.Formats;
+using Qkd.Drivers.Recordings.Frames;
 
 namespace Qkd.Drivers.Recordings;
 
-/// <summary>One role's columns in a file, read in blocks. Whatever is wrong with them is an <see cref="InputException"/>.</summary>
+/// <summary>One role's rounds, from one file or many, read in blocks. Whatever is wrong with them is an <see cref="InputException"/>.</summary>
 internal sealed class Recording : IDisposable
 {
     public const int BlockRounds = 1 << 14;
 
-    /// <summary>Squares of larger values would overflow.</summary>
-    private const float Largest = 1e18f;
-
-    private readonly Contents contents;
-    private readonly Column[] columns;
+    private readonly RecordingIndex index;
     private readonly float[] re = new float[BlockRounds], im = new float[BlockRounds];
+    private (int Index, RecordingPart Part)? open;
     private int count;
 
-    public Recording(RecordingFile file)
-    {
-        File = file;
-        Column[] chosen = [];
-        contents = file.Reading(() => FileFormats.Open(file).Filled(found => chosen = ColumnChoice.For(file, found)));
-        columns = chosen;
-    }
+    public Recording(RecordingFile file) => (File, index) = (file, new RecordingIndex(file));
+
+    private Recording(Recording other) => (File, index) = (other.File, other.index);
 
     public RecordingFile File { get; }
 
-    public string Format => contents.Format;
+    public string Format => index.Format;
 
-    public string[] ColumnNames => [.. columns.Select(column => column.Name)];
+    public string[] ColumnNames => index.ColumnNames;
 
-    public bool Simulated => contents.Simulated;
+    public bool Simulated => index.Simulated;
 
-    public bool IsComplex => columns.Length == 2;
+    public bool IsComplex => ColumnNames.Length == 2;
+
+    /// <inheritdoc cref="Formats.Contents.NumberedHeader"/>
+    public bool? NumberedHeader => index.NumberedHeader;
+
+    /// <summary>The files in their order: one at a time, or two that hold a channel each.</summary>
+    public IReadOnlyList<string[]> Parts => index.Parts;
+
+    /// <summary>At least one. Text is read through once to find them.</summary>
+    public IReadOnlyList<RecordingFrame> Frames => index.Frames;
+
+    public long Rounds => Frames[^1].FirstRound + Frames[^1].Rounds;
+
+    /// <summary>What was chosen, for the user to check.</summary>
+    public string Description
+    {
+        get
+        {
+            string files = Parts.Count > 1 ? $" from {Parts[0][0]} to {Parts[^1][0]}" : "";
+            string held = ColumnNames is not [string first, string second] ? $"{(File.Role == RecordingRole.Alice ? "symbols" : "channel")} '{ColumnNames[0]}'"
+                : File.Role == RecordingRole.Alice && SymbolRecording.HoldsBits(this) ? $"high bit '{first}', low bit '{second}'"
+                : $"real part '{first}', imaginary part '{second}'";
+            return $"{(Frames.Count > 1 ? $"{Frames.Count:N0} frames{files}, " : "")}{Format}, {held}";
+        }
+    }
 
     /// <summary>The block last read. The caller may change it in place.</summary>
     public Span<float> Re => re.AsSpan(0, count);
@@ -53,15 +70,31 @@ internal sealed class Recording : IDisposable
         }
     }
 
-    /// <summary>Reads at most one block, and returns its rounds: fewer only at the end.</summary>
-    public int Read(long firstRound, long most = BlockRounds) => File.Reading(() =>
+    /// <summary>Another reader of the same rounds, for another thread.</summary>
+    public Recording Reopen() => new(this);
+
+    /// <summary>Reads at most one block, across frames, and returns its rounds: fewer only at the end.</summary>
+    public int Read(long firstRound, long most = BlockRounds)
     {
         int wanted = (int)Math.Min(most, BlockRounds);
-        count = ReadFinite(columns[0], firstRound, re.AsSpan(0, wanted));
-        return !IsComplex || ReadFinite(columns[1], firstRound, im.AsSpan(0, wanted)) == count
-            ? count
-            : throw new InvalidDataException($"'{columns[0].Name}' and '{columns[1].Name}' differ in length");
-    });
+        for (count = 0; count < wanted;)
+        {
+            (int part, long round, long? left) = index.Find(firstRound + count);
+            int read = PartAt(part).Read(round, re.AsMemory(count..wanted), im.AsMemory(count..wanted));
+            if (left is long known && read != Math.Clamp(known, 0, wanted - count))
+            {
+                throw File.At(Parts[part][0]).Refusal("its length has changed while it was read");
+            }
+
+            count += read;
+            if (part == Parts.Count - 1)
+            {
+                break;
+            }
+        }
+
+        return count;
+    }
 
     /// <summary>Reads every block in turn, yielding its first round.</summary>
     public IEnumerable<long> Blocks()
@@ -72,24 +105,29 @@ internal sealed class Recording : IDisposable
         }
     }
 
-    public bool IsSameAs(Recording other) => Path.GetFullPath(File.Path) == Path.GetFullPath(other.File.Path) && ColumnNames.Intersect(other.ColumnNames).Any();
+    /// <summary>Whether the two have a column of any file in common.</summary>
+    public bool IsSameAs(Recording other) => index.Sources.Overlaps(other.index.Sources);
 
-    public InputException Refusal(long round, string cause) => File.Refusal($"{File.Reading(() => columns[0].Locate(round))} {cause}");
-
-    public void Dispose() => contents.Dispose();
-
-    private static int ReadFinite(Column column, long firstRound, Span<float> values)
+    public InputException Refusal(long round, string cause)
     {
-        int read = column.Read(firstRound, values);
-        for (int i = 0; i < read; i++)
+        (int part, long within, _) = index.Find(round);
+        return PartAt(part).Refusal(within, cause);
+    }
+
+    public void Dispose()
+    {
+        open?.Part.Dispose();
+        open = null;
+    }
+
+    private RecordingPart PartAt(int part)
+    {
+        if (open?.Index != part)
         {
-            if (!(Math.Abs(values[i]) < Largest))
-            {
-                throw new InvalidDataException(
-                    $"{column.Locate(firstRound + i)} is {values[i]}, but every value must be a finite number{(float.IsFinite(values[i]) ? $" below {Largest}" : "")}");
-            }
+            Dispose();
+            open = (part, index.Open(part));
         }
 
-        return read;
+        return open.Value.Part;
     }
 }

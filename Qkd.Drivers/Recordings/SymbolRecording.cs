@@ -3,13 +3,13 @@ using System.Runtime.CompilerServices;
 
 namespace Qkd.Drivers.Recordings;
 
-/// <summary>Alice's recording as symbols 0 to 3, whether it holds those or her states' amplitudes.</summary>
+/// <summary>Alice's recording as symbols 0 to 3, whether it holds those, their two bits or her states' amplitudes.</summary>
 internal sealed class SymbolRecording : IDisposable
 {
     /// <summary>How far an amplitude may lie from its ideal point, relative to the radius. It allows for rounding only.</summary>
     private const float Tolerance = 0.02f;
 
-    private readonly bool onAxes;
+    private readonly bool onAxes, amplitudes, writtenInBinary;
     private readonly float radius;
 
     /// <param name="stated">Null takes amplitudes as they lie, and symbols as on the diagonals.</param>
@@ -17,7 +17,9 @@ internal sealed class SymbolRecording : IDisposable
     {
         Source = source;
         Constellation found = stated ?? Constellation.Diagonals;
-        if (source.IsComplex && source.Read(0, 1) == 1)
+        amplitudes = source.IsComplex && !HoldsBits(source);
+        writtenInBinary = !source.IsComplex && source.Read(0) > 0 && !source.Re.ContainsAnyExcept([0, 1, 10, 11]) && source.Re.ContainsAny(10, 11);
+        if (amplitudes && source.Read(0, 1) == 1)
         {
             var first = new Complex(source.Re[0], source.Im[0]);
             radius = (float)first.Magnitude;
@@ -35,13 +37,17 @@ internal sealed class SymbolRecording : IDisposable
 
     public Constellation Constellation { get; }
 
+    /// <summary>Whether two columns are the high and the low bit. No four points of one radius have only 0 and 1 as coordinates.</summary>
+    public static bool HoldsBits(Recording source) =>
+        source.IsComplex && source.Read(0) > 0 && !source.Re.ContainsAnyExcept(0, 1) && !source.Im.ContainsAnyExcept(0, 1);
+
     /// <summary>Returns the rounds read: fewer than asked for only at the end.</summary>
     public int Read(long firstRound, Span<byte> symbols)
     {
         int done = 0;
         while (done < symbols.Length && Source.Read(firstRound + done, symbols.Length - done) is > 0 and int count)
         {
-            int bad = Source.IsComplex ? FromAmplitudes(symbols.Slice(done, count)) : FromLabels(symbols.Slice(done, count));
+            int bad = amplitudes ? FromAmplitudes(symbols.Slice(done, count)) : FromLabels(symbols.Slice(done, count));
             if (bad >= 0)
             {
                 throw Source.Refusal(firstRound + done + bad, Complaint(Source.Re[bad], Source.Im[bad]));
@@ -77,11 +83,15 @@ internal sealed class SymbolRecording : IDisposable
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private int FromLabels(Span<byte> symbols)
     {
-        ReadOnlySpan<float> labels = Source.Re;
+        ReadOnlySpan<float> labels = Source.Re, lowBits = Source.Im;
+        bool twoColumns = Source.IsComplex;
         for (int i = 0; i < symbols.Length; i++)
         {
-            int label = (int)labels[i] & 3;
-            if (label != labels[i])
+            int whole = (int)labels[i];
+            int label = twoColumns ? (whole & 1) << 1 | (int)lowBits[i] & 1 : writtenInBinary ? (whole >= 10 ? 2 : 0) | whole & 1 : whole & 3;
+            bool fits = twoColumns ? labels[i] == label >> 1 && lowBits[i] == (label & 1)
+                : labels[i] == (writtenInBinary ? 10 * (label >> 1) + (label & 1) : label);
+            if (!fits)
             {
                 return i;
             }
@@ -113,8 +123,11 @@ internal sealed class SymbolRecording : IDisposable
         return -1;
     }
 
-    private string Complaint(float re, float im) => Source.IsComplex
+    private string Complaint(float re, float im) => amplitudes
         ? $"has the amplitude ({re}, {im}), but Alice's amplitudes must be four points of one radius, on the axes or on the diagonals"
+            + (re is 0 or 1 or 2 or 3 && im is 0 or 1 or 2 or 3 ? ". If these are two frames of symbols, state --frames" : "")
+        : Source.IsComplex ? $"has the bits ({re}, {im}), but each must be 0 or 1"
+        : writtenInBinary ? $"is {re}, but the symbols before it are 00, 01, 10 and 11"
         : $"is {re}, but Alice's symbols must be 0, 1, 2 or 3"
             + (re == 4 ? ": if they count from 1, subtract 1" : Source.File.RawType is null ? "" : ": for raw amplitudes state a complex --alice-type");
 }

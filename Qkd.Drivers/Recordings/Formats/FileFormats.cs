@@ -39,7 +39,7 @@ internal static class FileFormats
         if (file.RawType is { } type)
         {
             // One real number a round makes a symbol, but never an outcome.
-            return Raw("raw binary", path, type with { Complex = type.Complex || file.Role != RecordingRole.Alice }, 1, 0, new FileInfo(path).Length);
+            return Raw("raw binary", path, type with { Complex = type.Complex || (file.Role != RecordingRole.Alice && !file.OneChannel) }, 1, 0, new FileInfo(path).Length);
         }
 
         if (head is [0x80, >= 2 and <= 5, ..] || Path.GetExtension(path).ToLowerInvariant() is ".pkl" or ".pickle")
@@ -68,8 +68,7 @@ internal static class FileFormats
         }
 
         var contents = new Contents(format);
-        contents.AddArray("data", [bytes / roundBytes, channels], line =>
-            BinaryColumn.Of(line, fortranOrder: false, ElementPart.Of(type.Number, type.Complex), elementBytes, () => File.OpenRead(path), startByte));
+        BinaryColumn.AddArray(contents, "data", [bytes / roundBytes, channels], false, ElementType.Of(type.Number, type.Complex), () => File.OpenRead(path), startByte);
         return contents;
     }
 

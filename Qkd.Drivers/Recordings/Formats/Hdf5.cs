@@ -88,7 +88,7 @@ internal static class Hdf5
         }
         else
         {
-            contents.AddArray(name, shape, line => parts.Select(part => new DatasetColumn(dataset, line, part)));
+            contents.AddArray(name, shape, false, line => parts.Select(part => new DatasetColumn(dataset, line, part)));
         }
     }
 
@@ -120,7 +120,7 @@ internal static class Hdf5
         }
     }
 
-    private sealed class DatasetColumn(NativeDataset dataset, ArrayLine line, ElementPart part) : Column(Join(line.Name, part.Name))
+    private sealed class DatasetColumn(NativeDataset dataset, ArrayLine line, ElementPart part) : ArrayColumn(line, part.Name)
     {
         public const int BufferBytes = 1 << 20;
 
@@ -128,20 +128,14 @@ internal static class Hdf5
         private readonly H5DatasetAccess access = new(ChunkCache: new LastChunk());
         private byte[]? buffer;
 
-        public override int Read(long firstRound, Span<float> values)
+        protected override int ReadRun(long[] at, int axis, Span<float> values)
         {
             buffer ??= new byte[BufferBytes];
-            int count = (int)Math.Clamp(line.Rounds - firstRound, 0, values.Length), stride = dataset.Type.Size, atOnce = BufferBytes / stride;
-            for (int done = 0; done < count; done += atOnce)
-            {
-                int rounds = Math.Min(atOnce, count - done);
-                ulong[] starts = [.. line.Start.Select(index => (ulong)index)], extents = [.. line.Start.Select(_ => 1UL)];
-                (starts[line.Axis], extents[line.Axis]) = ((ulong)(firstRound + done), (ulong)rounds);
-                Guarded(() => dataset.Read(access, buffer.AsSpan(0, rounds * stride), new HyperslabSelection(starts.Length, starts, extents)));
-                part.Type.Decode(buffer.AsSpan(part.Offset), stride, values.Slice(done, rounds));
-            }
-
-            return count;
+            int stride = dataset.Type.Size, rounds = Math.Min(BufferBytes / stride, values.Length);
+            ulong[] starts = [.. at.Select(index => (ulong)index)], extents = [.. at.Select((_, each) => each == axis ? (ulong)rounds : 1)];
+            Guarded(() => dataset.Read(access, buffer.AsSpan(0, rounds * stride), new HyperslabSelection(starts.Length, starts, extents)));
+            part.Type.Decode(buffer.AsSpan((int)part.Offset), stride, values[..rounds]);
+            return rounds;
         }
 
         public override void Dispose() => buffer = null;

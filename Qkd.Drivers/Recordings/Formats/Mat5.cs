@@ -110,8 +110,8 @@ internal sealed class Mat5(Contents contents, Func<Stream> open, bool bigEndian)
         // A variable without a name holds the insides of objects.
         if (name.Length > 0)
         {
-            contents.AddArray(name, shape, line => parts.SelectMany(part => BinaryColumn.Of(
-                line, fortranOrder: true, [new ElementPart(part.Name, TypeOf(part.Data), 0)], TypeOf(part.Data).Bytes, open, part.Data.Start)));
+            contents.AddArray(name, shape, fortranOrder: true, line => parts.Select(part => new BinaryColumn(
+                line, new ElementPart(part.Name, TypeOf(part.Data), 0), open, part.Data.Start, ArrayLine.Strides(shape, true, TypeOf(part.Data).Bytes))));
         }
     }
 

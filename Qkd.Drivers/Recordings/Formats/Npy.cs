@@ -47,7 +47,7 @@ internal static partial class Npy
                 : $"{present - needed:F0} bytes follow the array that the header announces: were several arrays saved into one file?");
         }
 
-        contents.AddArray(name, shape, line => BinaryColumn.Of(line, order.Groups[1].Value == "True", parts, elementBytes, open, startByte));
+        BinaryColumn.AddArray(contents, name, shape, order.Groups[1].Value == "True", new ElementType(elementBytes, [.. parts]), open, startByte);
     }
 
     private static (string Text, long End) ReadHeader(Func<Stream> open)
@@ -80,7 +80,7 @@ internal static partial class Npy
             int bytes = int.Parse(field["bytes"].ValueSpan, provider: null);
             if (NumberType.Find(kind == 'c' ? 'f' : kind, kind == 'c' ? bytes / 2 : bytes, field["order"].Value == ">") is { } type)
             {
-                parts.AddRange(ElementPart.Of(type, kind == 'c').Select(part =>
+                parts.AddRange(ElementType.Of(type, kind == 'c').Parts.Select(part =>
                     new ElementPart(Column.Join(field["name"].Value, part.Name), type, offset + part.Offset)));
             }
 

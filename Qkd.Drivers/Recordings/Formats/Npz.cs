@@ -26,7 +26,7 @@ internal static class Npz
                     $"np.load({FileFormats.PythonString(path)}, allow_pickle=True)[{FileFormats.PythonString(name)}]");
             }
 
-            if (contents.Columns.Count + contents.Unusable.Count == 0)
+            if (contents.Variables.Count + contents.Unusable.Count == 0)
             {
                 throw new InvalidDataException("it is a zip archive without NumPy arrays. If it is a spreadsheet, save it as CSV");
             }

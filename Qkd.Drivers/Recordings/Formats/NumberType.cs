@@ -34,10 +34,57 @@ internal sealed record NumberType(char Kind, int Bytes, bool BigEndian)
             (_, 4) => Convert<uint>,
             _ => Convert<ulong>,
         };
-        convert(bytes, stride, values);
+        int done = DecodeVectors(bytes, stride, values);
+        convert(bytes[Math.Min(bytes.Length, done * stride)..], stride, values[done..]);
     }
 
     private delegate void Converter(ReadOnlySpan<byte> bytes, int stride, Span<float> values);
+
+    /// <summary>The types of digitisers, alone or as two interleaved channels. Returns how many values it has converted.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private int DecodeVectors(ReadOnlySpan<byte> bytes, int stride, Span<float> values)
+    {
+        if ((Kind, Bytes, stride) is ('f', 4, 4))
+        {
+            MemoryMarshal.Cast<byte, float>(bytes)[..values.Length].CopyTo(values);
+            return values.Length;
+        }
+
+        if (Kind == 'f' || Bytes > 2 || stride is not (1 or 2 or 4))
+        {
+            return 0;
+        }
+
+        // Each number is brought into the low bytes of a 32-bit lane, and shifts then drop whatever lies above it.
+        ReadOnlySpan<Vector<byte>> source = MemoryMarshal.Cast<byte, Vector<byte>>(bytes);
+        Span<Vector<float>> target = MemoryMarshal.Cast<float, Vector<float>>(values);
+        int each = 4 / stride, count = Math.Min(source.Length, target.Length / each), spare = 32 - 8 * Bytes;
+        var mask = new Vector<int>(Kind == 'i' ? -1 : (1 << 8 * Bytes) - 1);
+        for (int i = 0; i < count; i++)
+        {
+            if (stride == 4)
+            {
+                target[i] = Lanes(Vector.AsVectorUInt32(source[i]), spare, mask);
+                continue;
+            }
+
+            Vector<ushort> low = stride == 2 ? Vector.AsVectorUInt16(source[i]) : Vector.WidenLower(source[i]);
+            target[each * i] = Lanes(Vector.WidenLower(low), spare, mask);
+            target[each * i + 1] = Lanes(Vector.WidenUpper(low), spare, mask);
+            if (stride == 1)
+            {
+                Vector<ushort> high = Vector.WidenUpper(source[i]);
+                target[4 * i + 2] = Lanes(Vector.WidenLower(high), spare, mask);
+                target[4 * i + 3] = Lanes(Vector.WidenUpper(high), spare, mask);
+            }
+        }
+
+        return count * each * Vector<float>.Count;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static Vector<float> Lanes(Vector<uint> lanes, int spareBits, Vector<int> mask) =>
+        Vector.ConvertToSingle((Vector.AsVectorInt32(lanes) << spareBits >> spareBits) & mask);
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private static void Convert<T>(ReadOnlySpan<byte> bytes, int stride, Span<float> values) where T : struct, INumberBase<T>
@@ -47,13 +94,6 @@ internal sealed record NumberType(char Kind, int Bytes, bool BigEndian)
             values[i] = float.CreateTruncating(MemoryMarshal.Read<T>(bytes[(i * stride)..]));
         }
     }
-}
-
-/// <summary>One real number within an array's element.</summary>
-/// <param name="Name">Empty where the element is that number alone.</param>
-internal sealed record ElementPart(string Name, NumberType Type, int Offset)
-{
-    public static ElementPart[] Of(NumberType type, bool complex) => complex ? [new("re", type, 0), new("im", type, type.Bytes)] : [new("", type, 0)];
 }
 
 /// <summary>The type of a file without a header, by its name in NumPy (int16, complex64) or in SigMF (ci16_le).</summary>

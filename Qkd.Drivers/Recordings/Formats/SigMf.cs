@@ -8,7 +8,7 @@ namespace Qkd.Drivers.Recordings.Formats;
 /// <summary>SigMF 1: a file of samples beside a JSON description, or both in a tar archive.</summary>
 internal static class SigMf
 {
-    private const string Meta = ".sigmf-meta", Data = ".sigmf-data", Archive = ".sigmf";
+    public const string Meta = ".sigmf-meta", Data = ".sigmf-data", Archive = ".sigmf";
     private const int MaxDescriptionBytes = 1 << 24;
 
     private static readonly JsonSerializerOptions Strict =

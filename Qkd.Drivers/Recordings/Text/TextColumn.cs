@@ -16,6 +16,20 @@ internal sealed class TextColumn(string name, Func<StreamReader> open, TextLayou
     private TextRows? rows;
     private long nextRound;
 
+    public override long? Rounds => null;
+
+    public override IReadOnlyList<long> FrameLengths()
+    {
+        using TextRows all = Restart();
+        long count = 0;
+        while (all.MoveNext())
+        {
+            count++;
+        }
+
+        return [count];
+    }
+
     public override int Read(long firstRound, Span<float> values)
     {
         DecimalMark mark = cell.Mark ?? throw new InvalidDataException(

@@ -1,4 +1,5 @@
 using System.Numerics;
+using Qkd.Drivers.Recordings.Choice;
 using Qkd.Drivers.Recordings.Formats;
 
 namespace Qkd.Drivers.Recordings.Text;

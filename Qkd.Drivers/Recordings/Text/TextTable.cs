@@ -37,15 +37,17 @@ internal static class TextTable
             Simulated = lines[..layout.PreambleLines].Any(line =>
                 TextRows.IsComment(line) && line.TrimStart(' ', '#', '%').StartsWith(Contents.SimulatedMark, StringComparison.OrdinalIgnoreCase)),
         };
+        List<Column[]> columns = [];
         foreach (int index in layout.NumericColumns)
         {
             string[] cells = [.. layout.Sample.Select(row => row.ElementAtOrDefault(index) ?? "")];
             string name = layout.Header.ElementAtOrDefault(index) is { Length: > 0 } title ? title : $"{index + 1}";
             var cell = new TextCell(index, file.Decimal ?? MarkOf(cells), MarkStated: file.Decimal is not null);
             string[] parts = cells.Any(text => TextNumber.ParseAnyhow(text) is (_, not null)) ? ["re", "im"] : [""];
-            contents.Columns.AddRange(parts.Select(part => new TextColumn(Column.Join(name, part), OpenText, layout, cell, part) { Number = index + 1 }));
+            columns.Add(contents.Own(parts.Select(part => new TextColumn(Column.Join(name, part), OpenText, layout, cell, part) { Number = index + 1 })));
         }
 
+        contents.Variables.Add(new Variable("", [.. columns]));
         return contents;
     }
 

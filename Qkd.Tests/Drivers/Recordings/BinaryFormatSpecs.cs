@@ -52,6 +52,32 @@ public sealed class BinaryFormatSpecs : IDisposable
         Assert.Equal(Outcomes, ReadOutcomes(new(PathOf("float32.bin"), RecordingRole.Bob, RawType: RawType.Find(type))));
 
     [Fact]
+    public void Many_numbers_at_once_are_converted_as_each_is_alone()
+    {
+        var random = new Random(1);
+        for (int trial = 0; trial < 500; trial++)
+        {
+            if (NumberType.Find("iuf"[random.Next(3)], 1 << random.Next(3), random.Next(2) == 0) is not { } type)
+            {
+                continue;
+            }
+
+            int stride = type.Bytes * random.Next(1, 5);
+            float[] together = new float[random.Next(1, 200)], alone = new float[together.Length];
+            var bytes = new byte[(together.Length - 1) * stride + type.Bytes];
+            random.NextBytes(bytes);
+
+            type.Decode(bytes.ToArray(), stride, together);
+            for (int i = 0; i < alone.Length; i++)
+            {
+                type.Decode(bytes.AsSpan(i * stride, type.Bytes), 0, alone.AsSpan(i, 1));
+            }
+
+            Assert.Equal(alone, together);
+        }
+    }
+
+    [Fact]
     public void Raw_symbols_take_one_number_a_round()
     {
         File.WriteAllBytes(folder["alice.bin"], Symbols);
@@ -102,7 +128,6 @@ public sealed class BinaryFormatSpecs : IDisposable
     [InlineData("outcomes.pkl", null, "is a Python pickle")]
     [InlineData("float32.bin", null, "state --bob-type")]
     [InlineData("absent.npy", null, "no such file")]
-    [InlineData("", null, "a folder")]
     public void What_cannot_be_read_is_refused_with_the_remedy(string name, string? columns, string cause) =>
         Assert.Contains(cause, Assert.Throws<InputException>(() => ReadOutcomes(new(PathOf(name), RecordingRole.Bob, columns))).Message);
 

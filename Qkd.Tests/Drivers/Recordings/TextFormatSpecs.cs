@@ -103,7 +103,7 @@ public sealed class TextFormatSpecs : IDisposable
     [InlineData("symbol\n1\n\n4\n", "line 4, column 1 is 4, but Alice's symbols must be 0, 1, 2 or 3")]
     [InlineData("1\n2.5\n", "line 2, column 1 is 2.5")]
     [InlineData("1+1j\n1-1j\n1.2+1j\n", "line 3, column 1 has the amplitude (1.2, 1)")]
-    [InlineData("0,0\n1,1\n", "four points of one radius")]
+    [InlineData("0,0\n2,2\n", "four points of one radius")]
     public void Alice_sends_only_her_four_states(string text, string cause)
     {
         File.WriteAllText(folder["x.csv"], text);

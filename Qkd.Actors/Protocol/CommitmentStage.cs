@@ -1,8 +1,6 @@
 using Qkd.Actors.Sessions;
 using Qkd.Actors.Solving;
-using Qkd.Solver.Model;
 using Qkd.Solver.Tradeoff;
-using Qkd.Stages.Decision;
 
 namespace Qkd.Actors.Protocol;
 
@@ -14,19 +12,12 @@ internal sealed record Lacking(string[] Entries) : SessionMessage;
 internal sealed record Supply(TradeoffEntry Entry, bool Live) : SessionMessage;
 
 /// <summary>
-/// Fixes the candidate trade-off functions before any outcome is announced. Bob offers his best, Alice ranks them
-/// with her own and offers the result, which is the shortlist. Each fetches and checks what it lacks.
+/// Fixes the candidate trade-off functions before the first round, as the theorem demands. Bob offers his best,
+/// Alice ranks them with her own and offers the result, which is the shortlist. Each fetches and checks what it lacks.
 /// </summary>
-internal sealed class CommitmentStage(PartyResources party) : IStage
+internal sealed class CommitmentStage(PartyResources party, LiveSolve liveSolve) : IStage
 {
     public string Name => "commitment";
-
-    /// <summary>The valid entries that promise most key on a channel, best first.</summary>
-    public static IReadOnlyList<string> Rank(PartyResources party, Session session, Channel channel, int most)
-    {
-        double[] counts = [.. HonestStatistics.Frequencies(session.Plan.Settings, session.Calibration.Detector, channel).Select(share => share * session.Plan.Rounds)];
-        return party.Tradeoffs.Rank(session.Plan.Settings, session.Trusted, counts, KeyLength.Log2Penalty(1, party.Policy.EpsilonPa, true), most);
-    }
 
     public void AsAlice(Session session)
     {
@@ -36,22 +27,14 @@ internal sealed class CommitmentStage(PartyResources party) : IStage
 
     public void AsBob(Session session)
     {
-        session.LiveSolve.Wait(party.Policy.SolveWait, session.Cancellation);
-        string[] best = Best(session);
-        if (best is [])
-        {
-            // No database to fall back on, and a solver node may never answer.
-            new LiveSolve(party, session).Run(solvers: null);
-            best = Best(session);
-        }
-
-        Share(session, best);
+        liveSolve.Provide(session);
+        Share(session, Best(session));
         session.Shortlist = Fetch(session);
     }
 
     private string[] Best(Session session) => party.Policy.Candidates == Candidates.All
-        ? [.. Rank(party, session, session.Plan.Expected[0], int.MaxValue)]
-        : [.. session.Plan.Expected.SelectMany(channel => Rank(party, session, channel, 1)).Distinct()];
+        ? [.. party.Rank(session, session.Plan.Expected[0], int.MaxValue)]
+        : [.. session.Plan.Expected.SelectMany(channel => party.Rank(session, channel, 1)).Distinct()];
 
     private string[] Share(Session session, string[] entries)
     {

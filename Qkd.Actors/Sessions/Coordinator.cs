@@ -4,6 +4,7 @@ using Microsoft.Data.Sqlite;
 using Microsoft.Extensions.Logging;
 using Qkd.Actors.Links;
 using Qkd.Actors.Protocol;
+using Qkd.Actors.Solving;
 using Qkd.Stages.Records;
 using Qkd.Storage;
 using Qkd.Storage.Keys;
@@ -18,6 +19,7 @@ internal abstract class Coordinator : UntypedActor, IWithTimers
     private readonly IStage[] stages;
     private readonly IActorRef[] stageActors;
     private readonly PeerWatch peer;
+    private readonly LiveSolve liveSolve;
     private Standing? ours, theirs;
 
     /// <param name="desk">Alice's decoders or Bob's solvers.</param>
@@ -25,9 +27,11 @@ internal abstract class Coordinator : UntypedActor, IWithTimers
     {
         Resources = party;
         peer = new PeerWatch(party.Party == Party.Alice ? "Bob" : "Alice", party.Status, party.Log);
+        liveSolve = new LiveSolve(party, desk);
         stages =
         [
-            new AcquisitionStage(party, desk), new CommitmentStage(party), new AnnouncementStage(party), new EstimationStage(party),
+            new CalibrationStage(party), new CommitmentStage(party, liveSolve), new AcquisitionStage(party),
+            new AnnouncementStage(party), new EstimationStage(party),
             new ReconciliationStage(party, desk), new DecisionStage(), new AmplificationStage(party), new AuthenticationStage(party),
         ];
         stageActors = [.. stages.Select(stage => Context.ActorOf(Props.Create(() => new StageActor(stage, party.Party)), stage.Name))];
@@ -59,6 +63,7 @@ internal abstract class Coordinator : UntypedActor, IWithTimers
     protected override void PostStop()
     {
         Disconnect($"{Resources.Party}'s node stopped");
+        liveSolve.Stop();
 
         // The sessions are cancelled now, and the lock waits out a commit that had already begun.
         lock (Resources.CommitTurn)

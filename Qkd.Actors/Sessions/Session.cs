@@ -1,6 +1,7 @@
 using System.Diagnostics;
 using System.Runtime.CompilerServices;
 using Qkd.Actors.Links;
+using Qkd.Drivers;
 using Qkd.Solver.Model;
 using Qkd.Solver.Tradeoff;
 using Qkd.Stages;
@@ -28,7 +29,7 @@ internal sealed class Session : IDisposable
     public Session(Opening plan, Link link, PartyResources party, Activity? span)
     {
         (Plan, Span, status, Cancellation, PoolId) = (plan, span?.SetTag("qkd.session", plan.Number), party.Status, stop.Token, party.Keys.PoolId);
-        Peer = new Conversation(Id, link, new Transcript(party.Keys.HashKey), Cancellation);
+        Peer = new Conversation(plan, link, new Transcript(party.Keys.HashKey), Cancellation);
         Report = new SessionReport
         {
             Session = plan.Number,
@@ -44,6 +45,9 @@ internal sealed class Session : IDisposable
     public Opening Plan { get; }
 
     public Guid Id => Plan.Session;
+
+    /// <summary>What the party's device is told.</summary>
+    public AcquisitionRequest Request => new(Id, Plan.Number, Plan.FirstRound, Plan.Rounds, Plan.Settings, Plan.PhaseCorrection);
 
     public Conversation Peer { get; }
 
@@ -67,8 +71,6 @@ internal sealed class Session : IDisposable
     public AliceRounds? Symbols { get; set; }
 
     public BobRounds? Outcomes { get; set; }
-
-    public Task LiveSolve { get; set; } = Task.CompletedTask;
 
     /// <summary>The ids of the M committed entries.</summary>
     public string[] Shortlist { get => field ?? throw NotYet(); set; }

@@ -58,7 +58,7 @@ internal sealed record SessionPolicy
 
     public int? MaxFrameBits { get; init; }
 
-    /// <summary>How long after the last round Bob waits for the live solve before the database serves.</summary>
+    /// <summary>How long the first round waits for the live solve before the database serves.</summary>
     public TimeSpan SolveWait { get; init; } = TimeSpan.FromSeconds(10);
 
     /// <summary>Lifts the checks that rounds are fresh, and marks the key as simulated.</summary>

@@ -1,61 +1,126 @@
 using System.Diagnostics;
+using System.Diagnostics.CodeAnalysis;
 using Akka.Actor;
 using Microsoft.Extensions.Logging;
-using Qkd.Actors.Protocol;
 using Qkd.Actors.Sessions;
+using Qkd.Drivers;
 using Qkd.Solver.Tradeoff;
 
 namespace Qkd.Actors.Solving;
 
-/// <summary>Puts entries for exactly one session's calibration into Bob's database.</summary>
-internal sealed class LiveSolve(PartyResources party, Session session)
+/// <summary>
+/// Puts entries for each session's calibration into Bob's database. A solve outlives its session,
+/// so that an entry that comes too late for the commitment serves the next one.
+/// </summary>
+[SuppressMessage("Design", "CA1001", Justification = "The token source has no timer, and late solves still hold its token.")]
+internal sealed class LiveSolve(PartyResources party, IActorRef solvers)
 {
-    private readonly string? traceParent = Activity.Current?.Id ?? session.Plan.TraceParent;
+    private static readonly TimeSpan NodePatience = TimeSpan.FromMinutes(1);
 
-    /// <summary>Solves in the background, on solver nodes if there are any. Never fails: the database serves instead.</summary>
-    public Task Start(IActorRef solvers) => Task.Factory.StartNew(() =>
-    {
-        try
-        {
-            Run(party.Status.Workers.IsEmpty ? null : solvers);
-        }
-        catch (Exception error)
-        {
-            party.Log.Log(session.Cancellation.IsCancellationRequested ? LogLevel.Debug : LogLevel.Warning,
-                "Session {Session} ({SessionId}): the live solve failed: {Cause}", session.Plan.Number, session.Id, error.Message);
-        }
-    }, CancellationToken.None, TaskCreationOptions.LongRunning, TaskScheduler.Default);
+    private readonly CancellationTokenSource stopping = new();
+    private Task running = Task.CompletedTask;
 
-    /// <param name="solvers">Null solves on this thread.</param>
-    public void Run(IActorRef? solvers)
+    /// <summary>A recording keeps no optics waiting, and a seeded run must not depend on timing.</summary>
+    private bool Unhurried => party.Device is IRecorded || party.Seeds.Simulated;
+
+    /// <summary>Returns once the database holds entries that the session can commit to.</summary>
+    public void Provide(Session session)
     {
-        foreach (var channel in session.Plan.Expected)
+        Wanted[] wanted = Lacking(session);
+        if (wanted is [])
         {
-            var problem = new TradeoffProblem(session.Plan.Settings, session.Trusted, channel, session.Plan.Alpha);
-            TradeoffEntry? nearest = CommitmentStage.Rank(party, session, channel, 1) is [var id] ? party.Tradeoffs.Find(id) : null;
-            if (nearest?.Problem() != problem)
+            return;
+        }
+
+        bool hurry = !Unhurried && wanted.All(want => want.Nearest?.IsNear(want.Problem, session.Plan.Rounds) == true);
+        if (!running.IsCompleted && !hurry && party.Status.Workers.IsEmpty)
+        {
+            // Our own solve for an earlier session is about to end, and this one needs the core.
+            running.Wait(party.Policy.SolveWait, session.Cancellation);
+        }
+
+        // A node that still owes an earlier entry is slow, and the light would wait for it every time.
+        if (running.IsCompleted)
+        {
+            running = Start(wanted, session);
+            running.Wait(hurry ? TimeSpan.Zero : party.Policy.SolveWait, session.Cancellation);
+        }
+
+        // No database to fall back on, and a solver node may never answer.
+        if (Lacking(session) is var still and [{ Nearest: null }, ..])
+        {
+            Solve(still, onNodes: false, TraceParent(session), session.Cancellation);
+        }
+    }
+
+    public void Stop() => stopping.Cancel();
+
+    private static string? TraceParent(Session session) => Activity.Current?.Id ?? session.Plan.TraceParent;
+
+    private Wanted[] Lacking(Session session) =>
+    [
+        .. from channel in session.Plan.Expected
+           let problem = new TradeoffProblem(session.Plan.Settings, session.Trusted, channel, session.Plan.Alpha)
+           let nearest = party.BestEntry(session, channel)
+           where nearest?.Problem() != problem
+           select new Wanted(problem, nearest),
+    ];
+
+    /// <summary>Never fails: the database serves instead.</summary>
+    private Task Start(Wanted[] wanted, Session session)
+    {
+        (string? traceParent, long number, Guid id) = (TraceParent(session), session.Plan.Number, session.Id);
+        return Task.Factory.StartNew(() =>
+        {
+            try
             {
-                party.Tradeoffs.Add(OnNode(problem, solvers) ?? Here(problem, nearest), live: true);
+                Solve(wanted, onNodes: !party.Status.Workers.IsEmpty, traceParent, stopping.Token);
+            }
+            catch (Exception error)
+            {
+                party.Log.Log(stopping.IsCancellationRequested ? LogLevel.Debug : LogLevel.Warning,
+                    "Session {Session} ({SessionId}): the live solve failed: {Cause}", number, id, error.Message);
+            }
+        }, CancellationToken.None, TaskCreationOptions.LongRunning, TaskScheduler.Default);
+    }
+
+    private void Solve(Wanted[] wanted, bool onNodes, string? traceParent, CancellationToken cancellation)
+    {
+        // Side by side, since the light is waiting.
+        foreach (Wanted[] batch in wanted.Chunk(Environment.ProcessorCount))
+        {
+            Task<TradeoffEntry>[] solves = Array.ConvertAll(batch, want => Task.Factory.StartNew(
+                () => (onNodes ? OnNode(want.Problem, traceParent, cancellation) : null) ?? Here(want, traceParent, cancellation),
+                cancellation, TaskCreationOptions.LongRunning, TaskScheduler.Default));
+            foreach (TradeoffEntry entry in Task.WhenAll(solves).GetAwaiter().GetResult())
+            {
+                cancellation.ThrowIfCancellationRequested();
+                party.Tradeoffs.Add(entry, live: true);
             }
         }
     }
 
-    private TradeoffEntry? OnNode(TradeoffProblem problem, IActorRef? solvers)
+    private TradeoffEntry? OnNode(TradeoffProblem problem, string? traceParent, CancellationToken cancellation)
     {
+        using var patience = CancellationTokenSource.CreateLinkedTokenSource(cancellation);
+        patience.CancelAfter(NodePatience);
         try
         {
-            return solvers is null ? null : SolveJob.Submit(solvers, problem, traceParent, session.Cancellation).GetAwaiter().GetResult();
+            return SolveJob.Submit(solvers, problem, traceParent, patience.Token).GetAwaiter().GetResult();
         }
-        catch (SolverException error)
+        catch (Exception error) when (error is SolverException or OperationCanceledException && !cancellation.IsCancellationRequested)
         {
-            party.Log.LogWarning("Session {Session} ({SessionId}): solving here, since {Cause}", session.Plan.Number, session.Id, error.Message);
+            party.Log.LogWarning("Solving here, since {Cause}", error is SolverException ? error.Message : "no solver node answered in a minute");
             return null;
         }
     }
 
-    private TradeoffEntry Here(TradeoffProblem problem, TradeoffEntry? nearest)
+    private static TradeoffEntry Here(Wanted want, string? traceParent, CancellationToken cancellation)
     {
         using Activity? span = Tracing.Start("solve", traceParent);
-        return TradeoffSolver.Solve(problem, nearest, session.Cancellation);
+        return TradeoffSolver.Solve(want.Problem, want.Nearest, cancellation);
     }
+
+    /// <param name="Nearest">The best valid entry so far.</param>
+    private sealed record Wanted(TradeoffProblem Problem, TradeoffEntry? Nearest);
 }

@@ -27,7 +27,7 @@ internal static class SessionSettings
     public static readonly Setting<long> FrameBits =
         Setting.Count("frame-bits", "N", "Longest reconciliation frame; unless given 2^22, or 2^23 at high error rates", Limits.FrameBits);
     public static readonly Setting<double> SolveWait =
-        Setting.Number("solve-wait", "SECONDS", "Longest wait for the live solve before the database serves", Limits.SolveWaitSeconds, "10");
+        Setting.Number("solve-wait", "SECONDS", "Longest that the light waits for the live solve before the database serves", Limits.SolveWaitSeconds, "10");
     public static readonly Setting<bool> AllowReplay =
         Setting.Flag("allow-replay", "Accept rounds that repeat or were used before; the key is not secret, and is marked simulated");
 

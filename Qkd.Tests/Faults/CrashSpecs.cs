@@ -23,9 +23,9 @@ public class CrashSpecs
     // Each life lasts until its third session reaches the point. That session opens only after the first has closed,
     // so every life also shows that the crash before it was recovered from.
     [Theory, Trait("Category", "Slow")]
-    [InlineData("alice", "bob", "acquisition commitment announcement estimation reconciliation")]
+    [InlineData("alice", "bob", "commitment acquisition announcement estimation reconciliation")]
     [InlineData("alice", "bob", "decision amplification pad-spent committed authentication")]
-    [InlineData("bob", "alice", "acquisition commitment announcement estimation reconciliation")]
+    [InlineData("bob", "alice", "commitment acquisition announcement estimation reconciliation")]
     [InlineData("bob", "alice", "decision amplification pad-spent prepared committed authentication")]
     public async Task Keys_stay_equal_and_flow_again_wherever_a_party_dies(string party, string other, string points)
     {

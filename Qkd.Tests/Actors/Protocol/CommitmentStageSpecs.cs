@@ -1,5 +1,6 @@
 using Qkd.Actors.Protocol;
 using Qkd.Actors.Sessions;
+using Qkd.Actors.Solving;
 using Qkd.Solver.Model;
 using Qkd.Solver.Tradeoff;
 using Qkd.Solver.Tuning;
@@ -56,6 +57,48 @@ public class CommitmentStageSpecs
         var (alice, _) = await link.Next();
 
         Assert.Equal((SessionOutcome.Key, stored.Id), (alice.Outcome, alice.Decision!.Entry));
+    }
+
+    [Fact]
+    public async Task An_entry_that_arrives_during_the_light_serves_the_next_session_only()
+    {
+        await using var link = new TappedLink("solve-wait=0 sessions=2");
+        TradeoffEntry stored = Entry(link, nuEl: 0.074), late = Entry(link, nuEl: 0.0765);
+        link.Bob.Tradeoffs.Add(stored, live: false);
+        link.Bob.Status.Workers["silent"] = new("silent", "solver", 1, 0, null);
+        Tap tap = link.Start(message =>
+        {
+            if (message is Transmitted)
+            {
+                link.Bob.Tradeoffs.Add(late, live: true);
+            }
+
+            return message;
+        });
+
+        var (first, _) = await link.Next();
+        var (second, _) = await link.Next();
+
+        Assert.Equal((stored.Id, late.Id), (first.Decision!.Entry, second.Decision!.Entry));
+        Assert.Equal(2, tap.Seen.TakeWhile(message => message is not Transmitted).OfType<Offer>().Count());
+        Assert.Equal(["calibration", "commitment", "acquisition"], first.Seconds.Keys.Skip(1).Take(3));
+    }
+
+    [Theory]
+    [InlineData(0.00001, 0, true)]
+    [InlineData(0.002, 0, false)]
+    [InlineData(0, 2, false)]
+    public void The_light_does_not_wait_for_a_gain_of_under_a_per_cent(double moreNuEl, double moreKm, bool near)
+    {
+        var link = new LinkModel(Channel.AtDistance(5), Detector.Paper, 10_000_000);
+        TradeoffProblem solved = link.ProblemAt(Profiles.Choose(new SettingsChoice(Profile.Paper), link));
+        TradeoffProblem next = solved with
+        {
+            Detector = Detector.Paper with { NuEl = Detector.Paper.NuEl + moreNuEl },
+            Design = Channel.AtDistance(5 + moreKm),
+        };
+
+        Assert.Equal(near, TradeoffSolver.Solve(solved, null, TestContext.Current.CancellationToken).IsNear(next, link.Rounds));
     }
 
     private static TradeoffEntry Entry(TappedLink link, double nuEl)

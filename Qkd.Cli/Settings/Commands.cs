@@ -1,4 +1,5 @@
 using System.CommandLine;
+using System.CommandLine.Parsing;
 using Qkd.Hosting.Configuration;
 
 namespace Qkd.Cli.Settings;
@@ -39,20 +40,22 @@ internal static class Commands
 
     public static void Warn(string warning) => Console.Error.WriteLine($"qkd: warning: {warning}");
 
+    // Otherwise a mistyped option would be taken for a value.
+    private static void RefuseOptions(SymbolResult result)
+    {
+        if (result.Tokens.FirstOrDefault(token => token.Value is ['-', '-', ..]) is { } unknown)
+        {
+            result.AddError($"'{unknown.Value}' is not a known command or option.");
+        }
+    }
+
     private static Func<ParseResult, string?> Declare(Command command, Setting setting)
     {
         string help = setting is { Default: not null, Placeholder: not null } ? $"{setting.Help} [default: {setting.Default}]" : setting.Help;
         if (setting.Positional)
         {
             var argument = new Argument<string>(setting.Placeholder!) { Description = help, Arity = ArgumentArity.ZeroOrOne };
-            // Otherwise a mistyped option would be taken for the argument.
-            argument.Validators.Add(result =>
-            {
-                if (result.Tokens is [{ Value: ['-', '-', ..] unknown }])
-                {
-                    result.AddError($"Unrecognized option '{unknown}'.");
-                }
-            });
+            argument.Validators.Add(RefuseOptions);
             command.Arguments.Add(argument);
             return parsed => parsed.GetValue(argument);
         }
@@ -62,6 +65,20 @@ internal static class Commands
             var flag = new Option<bool>($"--{setting.Name}") { Description = help };
             command.Options.Add(flag);
             return parsed => parsed.GetValue(flag) ? "on" : null;
+        }
+
+        if (setting.Several)
+        {
+            var list = new Option<string[]>($"--{setting.Name}")
+            {
+                Description = help,
+                HelpName = setting.Placeholder,
+                Arity = ArgumentArity.OneOrMore,
+                AllowMultipleArgumentsPerToken = true,
+            };
+            list.Validators.Add(RefuseOptions);
+            command.Options.Add(list);
+            return parsed => parsed.GetValue(list) is [_, ..] values ? string.Join(Setting.Between, values) : null;
         }
 
         var option = new Option<string>($"--{setting.Name}") { Description = help, HelpName = setting.Placeholder };

@@ -50,6 +50,9 @@ internal sealed class Recording : IDisposable
         }
     }
 
+    /// <summary>The description after the role, the path and the rounds.</summary>
+    public string Summary => $"{File.Option} {File.Shown}: {Rounds:N0} rounds, {Description}";
+
     /// <summary>The block last read. The caller may change it in place.</summary>
     public Span<float> Re => re.AsSpan(0, count);
 

@@ -7,14 +7,15 @@ namespace Qkd.Hosting.Configuration;
 /// <summary>Names recordings and says how to read them. Each party opens only its own files.</summary>
 internal static class RecordingSettings
 {
-    public static readonly Setting<string> Alice = Setting.Text("alice", "FILE", "Recording of Alice's symbols 0 to 3, or of her amplitudes");
-    public static readonly Setting<string> Bob = Setting.Text("bob", "FILE", "Recording of Bob's outcomes: complex, or two real columns");
+    public static readonly Setting<string> Alice =
+        Files("alice", "Recording of Alice's symbols 0 to 3, or of her amplitudes: a file, or several, a folder or a pattern with one a frame");
+    public static readonly Setting<string> Bob = Files("bob", "Recording of Bob's outcomes, given likewise: complex, or two real columns");
     public static readonly Setting<Units> Units =
         Setting.Choice<Units>("units", "Of Bob's recording: vacuum variance 1 (snu) or 1/2 (amplitude) a quadrature, or raw");
     public static readonly Setting<string> ShotNoise =
-        Setting.Text("shot-noise", "FILE", "For raw units: Bob's recording with the local oscillator on and no signal");
+        Files("shot-noise", "For raw units: Bob's recording with the local oscillator on and no signal");
     public static readonly Setting<string> ElectronicNoise =
-        Setting.Text("electronic-noise", "FILE", "For raw units: Bob's recording with the local oscillator off");
+        Files("electronic-noise", "For raw units: Bob's recording with the local oscillator off");
 
     public static readonly Setting<Constellation> Constellation =
         Setting.Choice<Constellation>("constellation", "Where Alice's states lie; seen from her amplitudes, else diagonals");
@@ -29,11 +30,13 @@ internal static class RecordingSettings
     private static readonly Setting<RawType> AliceType = TypeOf(Alice), BobType = TypeOf(Bob);
     private static readonly Setting<DecimalMark> Decimal =
         Setting.Choice<DecimalMark>("decimal", "The decimal mark of a text recording, where its numbers leave that open");
+    private static readonly Setting<FrameLayout> Frames =
+        Setting.Choice<FrameLayout>("frames", "What a frame is in a recorded matrix, where its shape leaves that open");
 
     public static readonly Setting[] All =
     [
         Alice, Bob, Units, ShotNoise, ElectronicNoise, Constellation, Offset, Mirror, Rotate,
-        AliceColumns, BobColumns, ShotNoiseColumns, ElectronicNoiseColumns, AliceType, BobType, Decimal,
+        AliceColumns, BobColumns, ShotNoiseColumns, ElectronicNoiseColumns, AliceType, BobType, Decimal, Frames,
     ];
 
     public static RecordingOptions Read(SettingValues values) => new()
@@ -53,7 +56,11 @@ internal static class RecordingSettings
     };
 
     private static RecordingFile? FileOf(RecordingRole role, SettingValues values, Setting<string> path, Setting<string> columns, Setting<RawType> type) =>
-        values.Has(path) ? new(values.GetPath(path), role, values.GetOrNull(columns), values.GetOrNull(type), values.Find(Decimal)) : null;
+        values.Has(path) && values.GetPaths(path) is [string first, .. var more]
+            ? new(first, role, values.GetOrNull(columns), values.GetOrNull(type), values.Find(Decimal)) { MorePaths = more, Frames = values.Find(Frames) }
+            : null;
+
+    private static Setting<string> Files(string name, string help) => Setting.Text(name, "FILE", help) with { Several = true };
 
     private static Setting<string> ColumnsOf(Setting file) =>
         Setting.Text($"{file.Name}-columns", "NAMES", $"The array, or the columns by name or number, to read from --{file.Name}");

@@ -9,8 +9,14 @@ namespace Qkd.Hosting.Configuration;
 /// <param name="Default">The default as a user would type it; null where there is none.</param>
 internal abstract record Setting(string Name, string? Placeholder, string Help, string? Default)
 {
+    /// <summary>No path can hold it.</summary>
+    public const char Between = '\0';
+
     /// <summary>Given by position on the command line, not by name.</summary>
     public bool Positional { get; init; }
+
+    /// <summary>Takes several values. They are kept as one text, with <see cref="Between"/> between them.</summary>
+    public bool Several { get; init; }
 
     public static Setting<string> Text(string name, string placeholder, string help, string? byDefault = null) =>
         new(name, placeholder, help, byDefault, text => text.Length > 0 ? text : throw new FormatException("must not be empty"));

@@ -32,7 +32,12 @@ internal sealed class SettingValues(IReadOnlyDictionary<string, string> given, s
     public T? GetOrNull<T>(Setting<T> setting) where T : class => Has(setting) ? Get(setting) : null;
 
     /// <summary>A path, taken relative to the configuration file where it stands in one.</summary>
-    public string GetPath(Setting<string> setting) => Path.Combine(Path.GetDirectoryName(file) ?? "", Get(setting));
+    public string GetPath(Setting<string> setting) =>
+        GetPaths(setting) is [string path] ? path : throw new InputException($"{Label(setting)} takes one path here");
+
+    /// <inheritdoc cref="GetPath"/>
+    public string[] GetPaths(Setting<string> setting) =>
+        [.. Get(setting).Split(Setting.Between).Select(path => Path.Combine(Path.GetDirectoryName(file) ?? "", path))];
 
     public string? FindPath(Setting<string> setting) => Has(setting) ? GetPath(setting) : null;
 
@@ -66,11 +71,11 @@ internal sealed class SettingValues(IReadOnlyDictionary<string, string> given, s
     {
         try
         {
-            setting.Check(text);
+            Array.ForEach(setting.Several ? text.Split(Setting.Between) : [text], one => setting.Check(one));
         }
         catch (FormatException rule)
         {
-            throw new InputException($"{Label(setting)} '{text}' {rule.Message}", rule);
+            throw new InputException($"{Label(setting)} '{text.Replace(Setting.Between, ' ')}' {rule.Message}", rule);
         }
     }
 }

@@ -13,6 +13,30 @@ internal static class FramePairing
     /// <summary>Larger numbers in names are times of day, on which two computers need not agree.</summary>
     private const long LargestCounter = 99_999;
 
+    /// <summary>Checks that two recordings pair up, and returns Alice's as Bob's shows that it must be read.</summary>
+    /// <param name="offsetStated">Whether the user has said how they line up, so that their lengths may differ.</param>
+    public static RecordingFile Paired(RecordingFile aliceFile, RecordingFile bobFile, bool offsetStated)
+    {
+        using Recording alice = new(aliceFile), bob = new(bobFile);
+
+        // pandas heads a single column with 0, which is a symbol too. Only the other party's rounds can tell.
+        if (alice.NumberedHeader is null && aliceFile.Columns is null && alice.Rounds == bob.Rounds + alice.Parts.Count)
+        {
+            string names = alice.IsComplex ? "0,1" : "0";
+            if (bob.NumberedHeader == true)
+            {
+                return Paired(aliceFile with { Columns = names }, bobFile, offsetStated);
+            }
+
+            InputException.ThrowUnless(offsetStated,
+                $"the recordings have unequal lengths: Alice's holds {alice.Rounds} rounds and Bob's {bob.Rounds}. If her first line, {names}, "
+                + $"is a header as pandas writes it, give --alice-columns {names}. Otherwise qkd inspect finds the --offset that pairs them");
+        }
+
+        Check(alice, bob);
+        return aliceFile;
+    }
+
     /// <summary>A recording in one piece pairs with any frames.</summary>
     /// <param name="sameLengths">False where Bob's frames are traces, and so hold samples.</param>
     public static void Check(Recording alice, Recording bob, bool sameLengths = true)

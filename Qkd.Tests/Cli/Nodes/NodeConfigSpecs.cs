@@ -28,9 +28,35 @@ public sealed class NodeConfigSpecs : IDisposable
     [InlineData("akka.x = [\na:b\n]", "line 6: a list cannot hold ':'")]
     [InlineData("data = ${data}", "line 5: a value with '$' needs quotation marks")]
     [InlineData("address = \"0.0.0.0:7403\"", "one that other nodes can dial")]
+    [InlineData(@"bob = ""C:\data\run1.npy""", @"line 5: write a path in quotation marks, with forward slashes or doubled backslashes")]
+    [InlineData(@"bob = ""C:\temp\new.npy"" # Monday", "as in bob = \"C:/temp/new.npy\"")]
+    [InlineData(@"bob = ""data\run1.npy""", "as in bob = \"data/run1.npy\"")]
+    [InlineData(@"bob = D:\run 1\frames", "as in bob = \"D:/run 1/frames\"")]
+    [InlineData(@"data = ""\\server\qkd\""", "as in data = \"//server/qkd/\"")]
+    [InlineData("bob = frames/*.npy", "as in bob = \"frames/*.npy\"")]
+    [InlineData("bob = a.npy, b.npy", "line 5: a value with ',' needs quotation marks, and a list square brackets")]
+    [InlineData("bob = [a.npy, \"\"]", "must not be empty")]
     [InlineData("address = bob", "must be a host and a port")]
     public void A_mistake_is_named_and_never_passed_over(string lines, string cause) =>
         Assert.Contains(cause, Assert.Throws<InputException>(() => Load(Least + lines)).Message);
+
+    [Theory]
+    [InlineData("2,3", "2,3")]
+    [InlineData("I (V), Q (V)  # the scope's names", "I (V), Q (V)")]
+    [InlineData("name:1,name:2 // channels", "name:1,name:2")]
+    [InlineData("\"2,3\"", "2,3")]
+    [InlineData("[2,3]", "2,3")]
+    public void Columns_are_named_as_on_the_command_line(string written, string columns) =>
+        Assert.Equal(columns, RecordingSettings.Read(Load($"{Least}bob = x.csv\nbob-columns = {written}").Values).Bob!.Columns);
+
+    [Fact]
+    public void Several_files_are_a_list_and_each_lies_beside_the_configuration()
+    {
+        foreach (string list in (string[])["[\n  C1.csv\n  \"my C2.csv\"\n]", HoconFile.Quote($"C1.csv{Setting.Between}my C2.csv")])
+        {
+            Assert.Equal([folder["C1.csv"], folder["my C2.csv"]], Load($"{Least}bob = {list}").Values.GetPaths(RecordingSettings.Bob));
+        }
+    }
 
     [Fact]
     public void A_file_saved_on_Windows_reads_alike()

@@ -47,6 +47,12 @@ internal sealed class Database : IDisposable
         }
     }
 
+    /// <summary>Rows changed through this connection so far.</summary>
+    public long RowsChanged => SQLitePCL.raw.sqlite3_total_changes(connection.Handle);
+
+    /// <summary>Inside a transaction: a blob to read and overwrite in place.</summary>
+    public Stream OpenBlob(string table, string column, long row) => new SqliteBlob(connection, table, column, row);
+
     /// <summary>Runs a statement whose parameters are written ?1, ?2 and so on. Returns the number of rows changed.</summary>
     public int Execute(string sql, params object?[] values)
     {

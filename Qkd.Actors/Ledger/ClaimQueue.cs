@@ -3,7 +3,8 @@ using Qkd.Storage.Keys;
 namespace Qkd.Actors.Ledger;
 
 /// <summary>Commits claims in groups: those that arrive during one commit share the next.</summary>
-internal sealed class ClaimQueue(HeldKeys held)
+/// <param name="committed">Called after each commit, before its callers get their keys.</param>
+internal sealed class ClaimQueue(HeldKeys held, Action committed)
 {
     private readonly Lock turn = new();
     private List<(Claim Claim, TaskCompletionSource<ClaimResult> Result)> waiting = [];
@@ -31,7 +32,9 @@ internal sealed class ClaimQueue(HeldKeys held)
         {
             try
             {
-                foreach (var (entry, result) in group.Zip(held.Claim([.. group.Select(entry => entry.Claim)])))
+                ClaimResult[] results = held.Claim([.. group.Select(entry => entry.Claim)]);
+                committed();
+                foreach (var (entry, result) in group.Zip(results))
                 {
                     entry.Result.SetResult(result);
                 }

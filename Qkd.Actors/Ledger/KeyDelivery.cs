@@ -1,4 +1,6 @@
 using Akka.Actor;
+using Microsoft.Extensions.Logging;
+using Microsoft.Extensions.Logging.Abstractions;
 using Qkd.Actors.Links;
 using Qkd.Storage;
 using Qkd.Storage.Keys;
@@ -6,7 +8,7 @@ using Qkd.Storage.Keys;
 namespace Qkd.Actors.Ledger;
 
 /// <summary>The keys of a draw, or why there are none, in which case nothing was spent.</summary>
-internal sealed record DrawResult(DeliveredKey[] Keys, string? Refusal = null);
+internal sealed record DrawResult(DeliveredKey[] Keys, DrawRefusal? Refusal = null);
 
 /// <summary>A draw whose caller waits.</summary>
 internal sealed class PendingDraw(Draw draw)
@@ -15,23 +17,35 @@ internal sealed class PendingDraw(Draw draw)
 
     public TaskCompletionSource<DrawResult> Result { get; } = new(TaskCreationOptions.RunContinuationsAsynchronously);
 
-    public void Refuse(string reason) => Result.TrySetResult(new DrawResult([], reason));
+    public void Refuse(DrawRefusal refusal) => Result.TrySetResult(new DrawResult([], refusal));
+
+    public void Serve(DeliveredKey[] keys)
+    {
+        // The caller may have left meanwhile.
+        if (!Result.TrySetResult(new DrawResult(keys)))
+        {
+            Array.ForEach(keys, key => Array.Clear(key.Bytes));
+        }
+    }
 }
 
 /// <summary>A party's way from its key store to its applications. It outlives the actor systems that carry its ledger.</summary>
-/// <param name="lifetime">How long a key drawn at the other side waits here for its application.</param>
+/// <param name="lifetime">How long a drawn key waits here for its application.</param>
 internal sealed class KeyDelivery(KeyStore store, Party party, TimeSpan lifetime, NodeStatus status)
 {
-    public const string PeerOutOfReach = "the other side's key manager is out of reach";
-
-    private readonly ClaimQueue claims = new(store.Held);
+    private ClaimQueue? claims;
     private volatile IActorRef? linkedLedger;
 
     public KeyStore Store => store;
 
     public Party Party => party;
 
-    public TimeSpan Lifetime => lifetime;
+    /// <summary>The most keys that may wait here for one application.</summary>
+    public long UnclaimedKeysEach { get; init; } = HoldTerms.DefaultKeysEach;
+
+    public HoldTerms Terms => new(lifetime, UnclaimedKeysEach);
+
+    public ILogger Log { get; init; } = NullLogger.Instance;
 
     public NodeStatus Status => status;
 
@@ -51,9 +65,9 @@ internal sealed class KeyDelivery(KeyStore store, Party party, TimeSpan lifetime
     public IActorRef Start(ActorSystem system, byte[] secret, Address? alice = null)
     {
         var key = new LinkKey("ledger", secret, "pre-shared secret");
-        Props endpoint = party == Party.Alice
-            ? Listener.Props(key)
-            : Dialer.Props(key, "bob", "alice", new RootActorPath(alice ?? ((ExtendedActorSystem)system).Provider.RootPath.Address) / "user" / ActorName(Party.Alice) / LedgerActor.EndpointName);
+        alice ??= ((ExtendedActorSystem)system).Provider.RootPath.Address;
+        ActorPath listener = new RootActorPath(alice) / "user" / ActorName(Party.Alice) / LedgerActor.EndpointName;
+        Props endpoint = party == Party.Alice ? Listener.Props(key) : Dialer.Props(key, "bob", "alice", listener);
         return system.ActorOf(Props.Create(() => new LedgerActor(this, endpoint)).WithDispatcher(ActorSystems.ComputeDispatcher), ActorName(party));
     }
 
@@ -63,7 +77,7 @@ internal sealed class KeyDelivery(KeyStore store, Party party, TimeSpan lifetime
         // Alice listens before Bob dials, or he would wait a second to dial again.
         await alice.Start(system, secret).Ask<ActorIdentity>(new Identify(null), cancellation);
         bob.Start(system, secret);
-        while (new[] { alice, bob }.Any(side => side.linkedLedger is null && !side.Status.Problems.ContainsKey(LedgerActor.Topic)))
+        while (alice.IsStarting() || bob.IsStarting())
         {
             await Task.Delay(5, cancellation);
         }
@@ -74,20 +88,27 @@ internal sealed class KeyDelivery(KeyStore store, Party party, TimeSpan lifetime
     {
         if (linkedLedger is not { } ledger)
         {
-            return new DrawResult([], store.Ledger.Diverged ? KeyLedger.DivergedReason : PeerOutOfReach);
+            return new DrawResult([], WhyUnlinked());
         }
 
         // The ledger answers within its patience, unless it stopped with the draw still in its mailbox.
         var pending = new PendingDraw(draw);
         using var giveUp = CancellationTokenSource.CreateLinkedTokenSource(callerLeft);
         giveUp.CancelAfter(4 * Patience);
-        using CancellationTokenRegistration refusal = giveUp.Token.Register(() => pending.Refuse("the key manager is busy or restarting"));
+        using CancellationTokenRegistration refusal = giveUp.Token.Register(() => pending.Refuse(new DrawRefusal(DrawFault.Busy)));
         ledger.Tell(pending, ActorRefs.NoSender);
         return await pending.Result.Task;
     }
 
     /// <summary>A slave's keys, spent before this returns. Needs neither the peer nor an actor system.</summary>
-    public Task<ClaimResult> Claim(Claim claim) => claims.Add(claim);
+    public Task<ClaimResult> Claim(Claim claim) => LazyInitializer
+        .EnsureInitialized(ref claims, () => new ClaimQueue(store.Held, () => linkedLedger?.Tell(new LedgerActor.Claimed(), ActorRefs.NoSender)))
+        .Add(claim);
+
+    public DrawRefusal WhyUnlinked() => new(store.Discord == Discord.None ? DrawFault.PeerOutOfReach : DrawFault.Halted);
+
+    private bool IsStarting() =>
+        linkedLedger is null && !status.Problems.ContainsKey(LedgerActor.Topic) && !status.Problems.ContainsKey(Problems.DiscordTopic);
 
     private static string ActorName(Party party) => party == Party.Alice ? "alice-ledger" : "bob-ledger";
 }

@@ -15,15 +15,33 @@ internal sealed class LedgerActor(KeyDelivery delivery, Props endpoint) : Untype
     private static readonly TimeSpan PulsePeriod = TimeSpan.FromMilliseconds(250);
 
     private readonly KeyStore store = delivery.Store;
-    private readonly DrawQueue draws = new(delivery.Store.Ledger);
-    private Link? link;
+    private readonly DrawQueue draws = new(delivery.Store.Ledger, delivery.Terms);
+    private Phase phase = Phase.Unlinked;
+    private Peer? peer;
     private IDisposable? linkedMark;
-    private bool myTurn, askedForTurn, peerWantsTurn, exportWanted;
 
     // Counted in pulses rather than by the clock, so that a wait for this side's own disk is not blamed on the peer.
     private int silentPulses;
 
+    private enum Phase
+    {
+        Unlinked,
+
+        /// <summary>The turn is the peer's.</summary>
+        Following,
+        AwaitingTurn,
+
+        /// <summary>The turn is this side's, and no batch is on offer.</summary>
+        Leading,
+        Offering,
+
+        /// <summary>The peer has asked for the turn, and gets it once no batch is on offer. So neither side can starve the other.</summary>
+        Yielding,
+    }
+
     public ITimerScheduler Timers { get; set; } = null!;
+
+    private bool ExportWanted => linkedMark is not null && store.Exports.Wanted;
 
     protected override void PreStart()
     {
@@ -31,7 +49,7 @@ internal sealed class LedgerActor(KeyDelivery delivery, Props endpoint) : Untype
         Self.Tell(Pulse.Instance);
     }
 
-    protected override void PostStop() => Suspend(KeyDelivery.PeerOutOfReach);
+    protected override void PostStop() => Suspend(DrawFault.PeerOutOfReach);
 
     protected override void PostRestart(Exception reason)
     {
@@ -44,13 +62,13 @@ internal sealed class LedgerActor(KeyDelivery delivery, Props endpoint) : Untype
         try
         {
             Handle(message);
-            Proceed();
+            phase = Proceed(lookForExport: message is Pulse or Received { Message: TurnPassed });
         }
         catch (Exception error) when (error is IOException or InvalidDataException or DbException)
         {
             // The change was rolled back, and the next positions repeat whatever was missed.
-            delivery.Status.Problems[Topic] = error.Message;
-            Suspend("the key store cannot be written");
+            delivery.Status.Set(delivery.Log, Topic, error.Message);
+            Suspend(DrawFault.StoreUnwritable);
         }
     }
 
@@ -59,20 +77,26 @@ internal sealed class LedgerActor(KeyDelivery delivery, Props endpoint) : Untype
         switch (message)
         {
             case PendingDraw draw when delivery.LinkedLedger is null:
-                draw.Refuse(KeyDelivery.PeerOutOfReach);
+                draw.Refuse(delivery.WhyUnlinked());
                 break;
             case PendingDraw draw:
                 draws.Add(draw);
                 break;
             case Connected connected:
-                Reset(connected.Link);
+                Suspend(DrawFault.PeerOutOfReach);
+                peer = new Peer(connected.Link, new StoreComparison(store, delivery.Party));
+                phase = delivery.Party == Party.Alice ? Phase.Leading : Phase.Following;
                 Announce();
                 break;
-            case Disconnected lost when lost.Link == link:
-                Reset(null);
+            case Disconnected lost when lost.Link == peer?.Link:
+                Suspend(DrawFault.PeerOutOfReach);
+                (peer, phase) = (null, Phase.Unlinked);
                 break;
-            case Received received when received.Link == link:
+            case Received received when received.Link == peer?.Link:
                 Hear(received.Message);
+                break;
+            case Claimed:
+                Announce();
                 break;
             case Pulse:
                 OnPulse();
@@ -86,136 +110,135 @@ internal sealed class LedgerActor(KeyDelivery delivery, Props endpoint) : Untype
         switch (message)
         {
             case Position position:
-                Follow(position.At);
+                Follow(position);
+                if (!position.Store.Checked)
+                {
+                    // The peer's first word. Neither side delivers until it has the other's verdict.
+                    Announce();
+                }
+
                 break;
             case Offer offer:
                 Hold(offer);
                 break;
             case Answer answer when answer.Batch == draws.Open?.Id:
                 draws.Close(answer.Refusal);
-                if (!draws.AnyWaiting && !peerWantsTurn)
+                if (phase == Phase.Offering && !draws.AnyWaiting)
                 {
                     Announce();
                 }
 
                 break;
             case TurnWanted:
-                peerWantsTurn = true;
+                phase = Phase.Yielding;
                 break;
             case TurnPassed passed:
-                (myTurn, askedForTurn) = (true, false);
-                Follow(passed.At);
+                phase = Phase.Leading;
+                Follow(passed.From);
                 break;
         }
     }
 
-    private void Hold(Offer offer)
+    private Phase Proceed(bool lookForExport)
     {
-        string? refusal = "the other side's key store cannot be written";
-        try
+        switch (phase)
         {
-            refusal = Follow(offer.At, offer.Batch);
-        }
-        finally
-        {
-            link!.Send(new Answer(offer.Batch.Id, refusal));
+            case Phase.Following when draws.AnyWaiting || (lookForExport && ExportWanted):
+                peer!.Link.Send(new TurnWanted());
+                return Phase.AwaitingTurn;
+            case Phase.Leading or Phase.Offering when draws.Open is null:
+                return Lead(lookForExport);
+            case Phase.Yielding when draws.Open is null:
+                peer!.Link.Send(new TurnPassed(OwnPosition()));
+                return Phase.Following;
+            default:
+                return phase;
         }
     }
 
-    private string? Follow(LedgerPosition peer, DrawBatch? offer = null)
+    private Phase Lead(bool lookForExport)
     {
-        string? refusal = store.Ledger.Follow(peer, offer, delivery.Lifetime);
-        if (refusal == KeyLedger.DivergedReason)
+        // Under load a pulse always finds a batch on offer, so an export is also looked for between batches.
+        if ((lookForExport || phase == Phase.Offering) && ExportWanted)
         {
-            delivery.Status.Problems[Topic] = refusal;
-            Suspend(refusal);
-        }
-        else
-        {
-            delivery.Status.Problems.TryRemove(Topic, out _);
-            linkedMark ??= LinkedMark.TryHold(store);
-            delivery.LinkedLedger = Self;
-        }
-
-        return refusal;
-    }
-
-    private void OnPulse()
-    {
-        Timers.StartSingleTimer(Pulse.Instance, Pulse.Instance, PulsePeriod);
-        if (link is not null && ++silentPulses * PulsePeriod > delivery.Patience)
-        {
-            Suspend(KeyDelivery.PeerOutOfReach);
-        }
-
-        Announce();
-        exportWanted = linkedMark is not null && store.Exports.Wanted;
-        store.Held.Expire();
-    }
-
-    // A turn is good for one batch or export when the peer waits for it, so neither side can starve the other.
-    private void Proceed()
-    {
-        if (link is null || draws.Open is not null)
-        {
-            return;
-        }
-
-        if (myTurn && peerWantsTurn)
-        {
-            link.Send(new TurnPassed(store.Ledger.Position()));
-            (myTurn, peerWantsTurn) = (false, false);
-        }
-
-        if (myTurn)
-        {
-            UseTurn(link);
-        }
-        else if (!askedForTurn && (draws.AnyWaiting || exportWanted))
-        {
-            link.Send(new TurnWanted());
-            askedForTurn = true;
-        }
-    }
-
-    private void UseTurn(Link peer)
-    {
-        if (exportWanted)
-        {
-            exportWanted = false;
             store.Exports.SetAsideInTurn();
             Announce();
         }
 
         while (draws.AnyWaiting && draws.Open is null)
         {
-            LedgerPosition position = store.Ledger.Position();
-            peer.Send(draws.Propose() is { } batch ? new Offer(position, batch) : new Position(position));
+            Position position = OwnPosition();
+            peer!.Link.Send(draws.Propose() is { } batch ? new Offer(position, batch) : position);
         }
+
+        return draws.Open is null ? Phase.Leading : Phase.Offering;
+    }
+
+    private void Hold(Offer offer)
+    {
+        DrawRefusal? refusal = new(DrawFault.PeerUnwritable);
+        try
+        {
+            refusal = Follow(offer.From, offer.Batch);
+        }
+        finally
+        {
+            peer!.Link.Send(new Answer(offer.Batch.Id, refusal));
+        }
+    }
+
+    private DrawRefusal? Follow(Position position, DrawBatch? offer = null)
+    {
+        DrawRefusal? refusal = peer!.Stores.Hear(position.Store, books => store.Ledger.Follow(books, position.At, offer, delivery.Terms));
+        delivery.Status.Set(delivery.Log, Topic, null);
+        if (!peer.Stores.Agreed)
+        {
+            DrawFault fault = delivery.Status.ShowDiscord(delivery.Log, store) == Discord.None ? DrawFault.PeerOutOfReach : DrawFault.Halted;
+            Suspend(fault);
+            return new DrawRefusal(fault);
+        }
+
+        delivery.Status.Set(delivery.Log, Problems.DiscordTopic, null);
+        linkedMark ??= LinkedMark.TryHold(store);
+        delivery.LinkedLedger = Self;
+        return refusal;
+    }
+
+    private void OnPulse()
+    {
+        Timers.StartSingleTimer(Pulse.Instance, Pulse.Instance, PulsePeriod);
+        if (peer is not null && ++silentPulses * PulsePeriod > delivery.Patience)
+        {
+            Suspend(DrawFault.PeerOutOfReach);
+        }
+
+        Announce();
+        store.Held.Expire();
     }
 
     private void Announce()
     {
-        if (draws.Open is null)
+        if (peer is not null && draws.Open is null)
         {
-            link?.Send(new Position(store.Ledger.Position()));
+            peer.Link.Send(OwnPosition());
         }
     }
 
-    private void Reset(Link? next)
-    {
-        Suspend(KeyDelivery.PeerOutOfReach);
-        (link, myTurn, askedForTurn, peerWantsTurn) = (next, delivery.Party == Party.Alice, false, false);
-    }
+    private Position OwnPosition() => new(store.Ledger.Position(), peer!.Stores.Report());
 
     /// <summary>Refuses all callers until the peer's next position is followed.</summary>
-    private void Suspend(string reason)
+    private void Suspend(DrawFault fault)
     {
         delivery.LinkedLedger = null;
         linkedMark?.Dispose();
-        (linkedMark, exportWanted) = (null, false);
-        draws.RefuseAll(reason);
+        linkedMark = null;
+        draws.RefuseAll(new DrawRefusal(fault));
     }
+
+    /// <summary>Keys were claimed. The peer is told at once, so that it would notice if the store forgot.</summary>
+    internal sealed record Claimed;
+
+    private sealed record Peer(Link Link, StoreComparison Stores);
 
     private sealed class Pulse
     {

@@ -91,12 +91,16 @@ internal sealed class AuthenticationStage(PartyResources party) : IStage
 
     private PadGrant Spend(Session session, Func<PadGrant?> spend)
     {
-        PadGrant pad = spend() ?? throw SessionEndedException.Fault($"{party.Party} has no unspent authentication pad for this session: run qkd lab reseed");
+        if (keys.FindKindFault(session.Report.Simulated) is { } fault)
+        {
+            throw SessionEndedException.Fault(fault);
+        }
+
+        PadGrant pad = spend()
+            ?? throw SessionEndedException.Fault($"{party.Party} has no unspent authentication pad for this session: run qkd lab reseed");
         session.PadSpent = true;
         CrashPoints.Reach(CrashPoints.PadSpent);
-        return keys.PoolId != session.PoolId ? throw SessionEndedException.Fault("the authentication pool was reseeded during the session")
-            : pad.Simulated && !session.Report.Simulated ? throw SessionEndedException.Fault("the authentication pool was refilled from simulated key: run qkd lab reseed")
-            : pad;
+        return keys.PoolId == session.PoolId ? pad : throw SessionEndedException.Fault("the authentication pool was reseeded during the session");
     }
 
     private void Note(Session session, PadChosen chosen) => session.Report = session.Report with

@@ -3,6 +3,7 @@ using Microsoft.Extensions.Logging;
 using Qkd.Actors.Links;
 using Qkd.Stages.Decision;
 using Qkd.Stages.Records;
+using Qkd.Storage.Keys;
 
 namespace Qkd.Actors.Sessions;
 
@@ -29,7 +30,8 @@ internal sealed class BobCoordinator(PartyResources party, IActorRef solvers, Ac
             case Opening plan:
                 Join(plan, received);
                 break;
-            case Fate fate when Resources.Keys.Prepared.Contains(fate.Session):
+            // A store that went back has forgotten what it committed, so its word on a key counts only once it is checked.
+            case Fate fate when StoresAgree && Resources.Keys.Prepared.Contains(fate.Session):
                 Settle(Resources, fate);
                 break;
         }
@@ -47,9 +49,9 @@ internal sealed class BobCoordinator(PartyResources party, IActorRef solvers, Ac
     {
         var session = new Session(plan, opening.Link, Resources, Tracing.Start("session at Bob", plan.TraceParent));
         session.Peer.Transcript.Append(opening.Bytes);
-        if (Difference is { } difference)
+        if ((Difference ?? Resources.Keys.Discord.Explain()) is { } obstacle)
         {
-            session.End(Ending.ByFault(difference));
+            session.End(Ending.ByFault(obstacle));
             session.Peer.Announce(session.Ending!);
         }
 

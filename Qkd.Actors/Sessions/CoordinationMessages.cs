@@ -1,6 +1,7 @@
 using Qkd.Actors.Links;
 using Qkd.Solver.Model;
 using Qkd.Stages.Records;
+using Qkd.Storage.Keys;
 
 namespace Qkd.Actors.Sessions;
 
@@ -25,6 +26,9 @@ internal sealed record Standing(Term[] Terms, string? Obstacle) : IWireMessage
 
     private string ValueOf(string name) => Terms.FirstOrDefault(term => term.Name == name)?.Value ?? "not set";
 }
+
+/// <summary>The sender's key store. Sent on connecting and on every change; no session starts until the two agree.</summary>
+internal sealed record StoreNews(StoreReport Store) : IWireMessage;
 
 /// <summary>Bob asks about a key that he prepared in a session that ended before he learnt Alice's decision.</summary>
 internal sealed record Inquiry(Guid Session) : IWireMessage;

@@ -14,6 +14,9 @@ namespace Qkd.Actors.Sessions;
 /// <summary>Owns a party's link to the other and its stage actors, and moves each session from stage to stage.</summary>
 internal abstract class Coordinator : UntypedActor, IWithTimers
 {
+    /// <summary>The topic of a session that was refused for being of the other kind than the store's key.</summary>
+    public const string KindProblem = "store kind";
+
     private const int FewPads = KeyStore.PadCapacity / 8;
 
     private readonly IStage[] stages;
@@ -21,6 +24,8 @@ internal abstract class Coordinator : UntypedActor, IWithTimers
     private readonly PeerWatch peer;
     private readonly LiveSolve liveSolve;
     private Standing? ours, theirs;
+    private StoreComparison? comparison;
+    private StoreReport? reported, heard;
 
     /// <param name="desk">Alice's decoders or Bob's solvers.</param>
     protected Coordinator(PartyResources party, IActorRef desk, Props endpoint)
@@ -46,8 +51,10 @@ internal abstract class Coordinator : UntypedActor, IWithTimers
 
     protected Link? Link => peer.Link;
 
-    /// <summary>Whether both parties are connected, agree on their terms and have room for a key.</summary>
-    protected bool Ready => Link is not null && ours is not null && theirs is not null && Obstacle is null;
+    /// <summary>Whether both parties are connected, agree on their terms and their stores, and have room for a key.</summary>
+    protected bool Ready => Link is not null && ours is not null && theirs is not null && Obstacle is null && StoresAgree;
+
+    protected bool StoresAgree => comparison is { Agreed: true } && reported is { Discord: Discord.None };
 
     protected string? Difference => ours is null || theirs is null ? null
         : Resources.Party == Party.Alice ? Standing.Difference(ours, theirs) : Standing.Difference(theirs, ours);
@@ -79,6 +86,7 @@ internal abstract class Coordinator : UntypedActor, IWithTimers
             case Connected connected:
                 Disconnect("the other party reconnected");
                 peer.Open(connected.Link);
+                comparison = new StoreComparison(Resources.Keys, Resources.Party);
                 Declare();
                 break;
             case Disconnected lost when lost.Link == Link:
@@ -131,6 +139,10 @@ internal abstract class Coordinator : UntypedActor, IWithTimers
                 theirs = standing;
                 Declare();
                 break;
+            case StoreNews news:
+                heard = news.Store;
+                Declare();
+                break;
             case Ending { Fault: true } ending:
                 Sessions.GetValueOrDefault(ending.Session)?.End(ending);
                 break;
@@ -146,6 +158,11 @@ internal abstract class Coordinator : UntypedActor, IWithTimers
     // An ended session still passes every stage, so that sessions are reported in order.
     private void Advance(Session session, IStage stage)
     {
+        if (stage is AcquisitionStage && session.Ending is null)
+        {
+            CheckKind(session);
+        }
+
         OnPassed(session, stage);
         if (stage != stages[^1])
         {
@@ -157,6 +174,17 @@ internal abstract class Coordinator : UntypedActor, IWithTimers
         session.Dispose();
         OnClosed(session);
         Declare();
+    }
+
+    // A live device says only in a session whether it is simulated. Nothing of the rounds has been announced yet.
+    private void CheckKind(Session session)
+    {
+        string? fault = Resources.Keys.FindKindFault(session.Report.Simulated);
+        Resources.Status.Set(Resources.Log, KindProblem, fault);
+        if (fault is not null && session.End(Ending.ByFault(fault)))
+        {
+            session.Peer.Announce(session.Ending!);
+        }
     }
 
     private void Close(Session session)
@@ -185,15 +213,49 @@ internal abstract class Coordinator : UntypedActor, IWithTimers
     private void Disconnect(string reason)
     {
         peer.Lose();
-        ours = theirs = null;
+        (ours, theirs, comparison, reported, heard) = (null, null, null, null, null);
+        EndSessions(reason);
+    }
+
+    private void EndSessions(string reason)
+    {
         foreach (Session session in Sessions.Values)
         {
             session.End(Ending.ByFault(reason));
         }
     }
 
+    private void CompareStores()
+    {
+        try
+        {
+            if (heard is not null)
+            {
+                comparison!.Hear(heard);
+            }
+
+            if (comparison?.Report() is { } report && report != reported)
+            {
+                Link!.Send(new StoreNews(reported = report));
+            }
+
+            Resources.Status.Set(Resources.Log, "comparison", null);
+        }
+        catch (IOException error)
+        {
+            // The peer's latest report is checked again at every tick.
+            Resources.Status.Set(Resources.Log, "comparison", $"No session starts: {error.Message}");
+        }
+
+        if (Resources.Status.ShowDiscord(Resources.Log, Resources.Keys).Explain() is { } discord)
+        {
+            EndSessions(discord);
+        }
+    }
+
     private void Declare()
     {
+        CompareStores();
         KeyStore keys = Resources.Keys;
         int pads = keys.PadsLeft;
 

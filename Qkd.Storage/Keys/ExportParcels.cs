@@ -22,7 +22,7 @@ internal sealed class ExportParcels(KeyFile file, KeyTape tape)
     /// <summary>For the running node, while the peer leaves the ledger to it: serves a waiting export.</summary>
     public void SetAsideInTurn() => file.Change(books =>
     {
-        if (books is { ExportWanted: true, DoubtfulBatch: null, Diverged: false })
+        if (books is { ExportWanted: true, DoubtfulBatch: null } && books.Halt() == Discord.None)
         {
             SetAside(books);
         }
@@ -44,20 +44,23 @@ internal sealed class ExportParcels(KeyFile file, KeyTape tape)
     public void NoteFile(Parcel parcel, string path) =>
         file.Change(_ => file.Database.Execute("UPDATE parcels SET file = ?2 WHERE start = ?1", parcel.Start, path));
 
-    /// <summary>Writes a parcel, and spends it once the file is on disk. Returns whether any of it is simulated.</summary>
+    /// <summary>Writes a parcel, and spends it once the file and its name are on disk. Returns whether any of it is simulated.</summary>
     public bool Write(Parcel parcel, FileStream target) => file.Change(books =>
     {
+        books.Halt().ThrowIfAny(file.Path);
         InputException.ThrowUnless(file.Database.Execute("UPDATE parcels SET written = 1 WHERE start = ?1 AND NOT written", parcel.Start) == 1,
             $"another export of {file.Path} took this key at the same moment");
         bool simulated = tape.Spend(parcel.Start, parcel.Stop, target);
         target.Flush(flushToDisk: true);
+        Folders.Sync(Path.GetDirectoryName(target.Name)!);
         books.Exported += parcel.Stop - parcel.Start;
         Forget();
         return simulated;
     });
 
     public TapeRange[] NotAgreed() =>
-        [.. file.Database.Query("SELECT start, stop FROM parcels WHERE NOT agreed ORDER BY start", row => new TapeRange(row.GetInt64(0), row.GetInt64(1)))];
+        [.. file.Database.Query("SELECT start, stop FROM parcels WHERE NOT agreed ORDER BY start",
+            row => new TapeRange(row.GetInt64(0), row.GetInt64(1)))];
 
     /// <summary>Inside a change: sets aside what the peer did. False if that does not continue this tape.</summary>
     public bool Follow(Books books, LedgerPosition peer)

@@ -14,7 +14,7 @@ internal static class KeyExport
 
     public static ExportResult ToFile(KeyStore store, string path, CancellationToken cancellation = default)
     {
-        InputException.ThrowUnless(!store.Ledger.Diverged, KeyLedger.DivergedReason);
+        store.Discord.ThrowIfAny(store.File.Path);
         FileStream target = Create(path);
         Parcel parcel;
         bool simulated;
@@ -35,7 +35,8 @@ internal static class KeyExport
         }
 
         string? repeats = parcel.File != target.Name && File.Exists(parcel.File) ? parcel.File : null;
-        return new ExportResult(target.Name, 8 * (parcel.Stop - parcel.Start), 8 * parcel.Start, simulated, store.Summary().AwaitingExportBits, repeats);
+        long bits = 8 * (parcel.Stop - parcel.Start);
+        return new ExportResult(target.Name, bits, 8 * parcel.Start, simulated, store.Summary().AwaitingExportBits, repeats);
     }
 
     private static FileStream Create(string path)

@@ -1,74 +1,104 @@
 namespace Qkd.Storage.Keys;
 
+/// <summary>The draws that a side can offer, and why it cannot offer the others.</summary>
+internal sealed record Proposal(DrawBatch Batch, Dictionary<Draw, DrawRefusal> Refused);
+
 /// <summary>
 /// The steps that keep two stores in step; docs/key-delivery.md gives the argument. The master proposes a batch, the
 /// peer holds it, and the master delivers it. The master's next position tells the peer whether it did.
 /// </summary>
-internal sealed class KeyLedger(KeyFile file, KeyTape tape, HeldKeys held, ExportParcels exports)
+internal sealed class KeyLedger(KeyFile file, KeyTape tape, HeldKeys held, ExportParcels exports, ApplicationAccounts accounts)
 {
-    public const string DivergedReason =
-        "the two key stores do not hold the same key, as after one was deleted or restored from a backup: " +
-        "put the right store back, or remove both keys.db and start with a new pre-shared secret";
+    public static readonly string DivergedReason = Discord.Differs.Explain()!;
 
     // In memory on purpose: a proposal must not outlive its process.
     private Guid? proposed;
 
-    public bool Diverged => file.ReadBooks().Diverged;
+    public bool Diverged => file.ReadBooks().Halt() != Discord.None;
 
     /// <summary>This side's position. The peer reads it as a verdict on any open proposal, so that is withdrawn.</summary>
     public LedgerPosition Position() => file.Change(books =>
     {
         proposed = null;
-        Guid newest = file.Database.Query("SELECT id FROM keys WHERE stop = ?1 AND stop > start ORDER BY n DESC LIMIT 1",
-            row => row.GetGuid(0), books.Tail).FirstOrDefault();
-        return new LedgerPosition(books.SettledHead(), books.Tail, newest, books.LastBatch, exports.NotAgreed());
+        return new LedgerPosition(books.SettledHead(), books.Tail, KeyEndingAt(books.Tail), books.LastBatch, exports.NotAgreed());
     });
 
-    /// <summary>Catches up with the peer, and holds the batch that it offers, if any. Returns why it was not held, or null.</summary>
-    public string? Follow(LedgerPosition peer, DrawBatch? offer, TimeSpan lifetime) => file.Change(books =>
+    /// <summary>Inside a change: catches up with the peer, and holds the batch that it offers, if any. Returns why it was not held.</summary>
+    public DrawRefusal? Follow(Books books, LedgerPosition peer, DrawBatch? offer, HoldTerms terms)
     {
         books.Diverged = !CatchUp(books, peer);
-        return books.Diverged ? DivergedReason : offer is null ? null : held.Hold(books, offer, lifetime);
-    });
+        return books.Halt() != Discord.None ? new DrawRefusal(DrawFault.Halted) : offer is null ? null : held.HoldForPeer(books, offer, terms);
+    }
 
-    /// <summary>A batch of those draws that the available key covers, first come first served. Writes nothing.</summary>
-    public DrawBatch Propose(IEnumerable<Draw> draws) => file.Change(books =>
+    /// <summary>A batch of those draws that this side can serve, first come first served. Writes nothing.</summary>
+    public Proposal Propose(IEnumerable<Draw> draws, HoldTerms terms) => file.Change(books =>
     {
         long left = books.Tail - books.Head;
         var covered = new List<Draw>();
-        foreach (Draw draw in draws.Where(draw => draw.Bytes <= left))
+        var refused = new Dictionary<Draw, DrawRefusal>();
+        foreach (Draw draw in draws)
         {
-            covered.Add(draw);
-            left -= draw.Bytes;
+            DrawRefusal? refusal = draw.Bytes > left ? new DrawRefusal(DrawFault.PoolTooLow, $"{8 * draw.Bytes}")
+                : draw.NearSlaves is [] ? null
+                : held.FindLimit(books, [.. covered, draw], each => each.NearSlaves, terms);
+            if (refusal is null)
+            {
+                covered.Add(draw);
+                left -= draw.Bytes;
+            }
+            else
+            {
+                refused[draw] = refusal;
+            }
         }
 
         var batch = new DrawBatch(Guid.NewGuid(), books.Head, [.. covered]);
         proposed = batch.Id;
-        return batch;
+        return new Proposal(batch, refused);
     });
 
     /// <summary>Spends a batch that the peer holds, and returns each draw's keys; null if it was withdrawn or an export came first.</summary>
-    public DeliveredKey[][]? Deliver(DrawBatch batch) => file.Change(books =>
+    public DeliveredKey[][]? Deliver(DrawBatch batch, HoldTerms terms) => file.Change(books =>
     {
-        if (proposed != batch.Id || books.Head != batch.Start || books.DoubtfulBatch is not null)
+        if (proposed != batch.Id || books.Head != batch.Start || books.DoubtfulBatch is not null || books.Halt() != Discord.None)
         {
             return null;
         }
 
-        DeliveredKey[][] keys = [.. batch.Draws.Select(draw => draw.KeyIds.Select(id =>
-        {
-            books.Head += draw.KeyBytes;
-            return tape.Spend(id, books.Head - draw.KeyBytes, draw.KeyBytes);
-        }).ToArray())];
-        books.Delivered += books.Head - batch.Start;
         books.LastBatch = batch.Id;
-        return keys;
+        return batch.Draws.Select(draw => Deliver(books, draw, terms)).ToArray();
     });
+
+    public Guid KeyEndingAt(long tail) => file.Database.Query(
+        "SELECT id FROM keys WHERE stop = ?1 AND stop > start ORDER BY n DESC LIMIT 1", row => row.GetGuid(0), tail).FirstOrDefault();
+
+    /// <summary>Bob prepares a key before Alice commits it, so each side has the other's newest key, and in the same place.</summary>
+    public bool HasKey(Guid id, long stop) => stop == file.Database.Number("SELECT stop FROM keys WHERE id = ?1", id);
+
+    private DeliveredKey[] Deliver(Books books, Draw draw, HoldTerms terms)
+    {
+        var keys = new List<DeliveredKey>();
+        foreach (Guid id in draw.KeyIds)
+        {
+            keys.Add(tape.Take(id, books.Head, draw.KeyBytes, erase: draw.NearSlaves is []));
+            if (draw.NearSlaves is [])
+            {
+                books.Head += draw.KeyBytes;
+                books.Delivered += draw.KeyBytes;
+            }
+            else
+            {
+                held.HoldNext(books, id, draw, draw.NearSlaves, terms);
+            }
+        }
+
+        accounts.CountDrawn(draw.Master, keys.Count, draw.Bytes);
+        return [.. keys];
+    }
 
     private bool CatchUp(Books books, LedgerPosition peer)
     {
-        // Bob prepares a key before Alice commits it, so each side has the other's newest key, and in the same place.
-        if (peer.Tail != file.Database.Number("SELECT stop FROM keys WHERE id = ?1", peer.NewestKey))
+        if (!HasKey(peer.NewestKey, peer.Tail))
         {
             return false;
         }

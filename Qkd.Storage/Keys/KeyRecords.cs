@@ -12,7 +12,7 @@ internal sealed record SessionKey(long Session, Guid Id, BitString Key, bool Sim
 internal sealed record StoredKey(long Session, Guid Id, long Bits, long AvailableBits, bool Simulated, bool Prepared);
 
 /// <summary>Where every committed bit is now. The six amounts add up to all the key ever stored.</summary>
-/// <param name="ReservedBits">Drawn at the other side, and waiting for an application to claim them here.</param>
+/// <param name="ReservedBits">Drawn by a master, and waiting for an application to claim them here.</param>
 /// <param name="AwaitingExportBits">Set aside by an export, mostly the other side's, and not yet written to a file here.</param>
 /// <param name="Simulated">Whether the newest key, or any that is still stored, is simulated.</param>
 internal sealed record KeySummary(
@@ -20,16 +20,21 @@ internal sealed record KeySummary(
     long CapacityBits, int PadsLeft, bool Simulated)
 {
     public long StoredBits => AvailableBits + ReservedBits + AwaitingExportBits;
+
+    /// <summary>Reserved key does not count, so that no application can stop the sessions by leaving it unclaimed.</summary>
+    public bool IsFull() => AvailableBits + AwaitingExportBits >= CapacityBits;
 }
 
-/// <summary>A key on its way to an application. It is no longer in the store.</summary>
+/// <summary>A key on its way to an application. Whoever passes it on wipes its bytes.</summary>
 internal sealed record DeliveredKey(Guid Id, byte[] Bytes, bool Simulated);
 
 /// <summary>A range of the key tape, from <paramref name="Start"/> up to but not including <paramref name="Stop"/>.</summary>
 internal sealed record TapeRange(long Start, long Stop);
 
-/// <summary>One request of a master application: keys of <paramref name="KeyBytes"/> each, for one slave.</summary>
-internal sealed record Draw(string Master, string Slave, int KeyBytes, Guid[] KeyIds)
+/// <summary>One request of a master application: keys of <paramref name="KeyBytes"/> each, which every slave may fetch once.</summary>
+/// <param name="FarSlaves">Those that fetch at the other side.</param>
+/// <param name="NearSlaves">Those that fetch at the master's side.</param>
+internal sealed record Draw(string Master, string[] FarSlaves, string[] NearSlaves, int KeyBytes, Guid[] KeyIds)
 {
     public long Bytes => (long)KeyBytes * KeyIds.Length;
 }

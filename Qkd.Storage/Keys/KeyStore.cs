@@ -23,9 +23,10 @@ internal sealed class KeyStore : IDisposable
         File = new KeyFile(path);
         tape = new KeyTape(File.Database);
         pads = new PadPool(File.Database);
-        Held = new HeldKeys(File, tape, clock ?? TimeProvider.System);
+        Accounts = new ApplicationAccounts(File.Database);
+        Held = new HeldKeys(File, tape, Accounts, clock ?? TimeProvider.System);
         Exports = new ExportParcels(File, tape);
-        Ledger = new KeyLedger(File, tape, Held, Exports);
+        Ledger = new KeyLedger(File, tape, Held, Exports, Accounts);
         if (capacityBits is long bits)
         {
             File.Change(books => books.Capacity = (bits + 7) / 8);
@@ -40,6 +41,11 @@ internal sealed class KeyStore : IDisposable
 
     public ExportParcels Exports { get; }
 
+    public ApplicationAccounts Accounts { get; }
+
+    /// <summary>Unless this is none, the store spends no pad and no key.</summary>
+    public Discord Discord => File.ReadBooks().Halt();
+
     public bool Seeded => PoolId.Length > 0;
 
     /// <summary>The public name of the pre-shared secret, equal at both sides; empty before the first seed.</summary>
@@ -48,6 +54,8 @@ internal sealed class KeyStore : IDisposable
     public UInt128 HashKey => pads.HashKey;
 
     public int PadsLeft => pads.Left;
+
+    public long PadsSpent => pads.First ?? pads.NextRefill;
 
     public long NextRefillPad => pads.NextRefill;
 
@@ -59,7 +67,7 @@ internal sealed class KeyStore : IDisposable
     public long CapacityBits => Summary().CapacityBits;
 
     /// <summary>Whether acquisition should pause. Sessions under way are still stored.</summary>
-    public bool IsFull => Summary() is var summary && summary.StoredBits >= summary.CapacityBits;
+    public bool IsFull => Summary().IsFull();
 
     /// <summary>Alice's session numbers: 1, 2, and so on, never repeated.</summary>
     public long NextSession() => File.Change(books => ++books.LastSession);
@@ -74,10 +82,41 @@ internal sealed class KeyStore : IDisposable
     }
 
     /// <summary>Alice's next pad; null if none is left.</summary>
-    public PadGrant? SpendNextPad() => File.Change(_ => pads.First is long first ? pads.Spend(first) : null);
+    public PadGrant? SpendNextPad() => File.Change(books => pads.First is long first ? SpendPad(books, first) : null);
 
     /// <summary>Bob's copy of the pad that Alice names, spent with all earlier ones; null if it is unknown or already spent.</summary>
-    public PadGrant? SpendPad(long index) => File.Change(_ => pads.Spend(index));
+    public PadGrant? SpendPad(long index) => File.Change(books => SpendPad(books, index));
+
+    /// <summary>Why a session of this kind may not use the store, with the remedy; null if it may.</summary>
+    /// <remarks>A store takes the kind of its first key. One that holds both, from format 1, counts as real.</remarks>
+    public string? FindKindFault(bool simulated)
+    {
+        bool? storeSimulated = File.Database.Query<bool?>("SELECT simulated FROM keys ORDER BY simulated LIMIT 1", row => row.GetBoolean(0))
+            .FirstOrDefault();
+        return (storeSimulated, simulated) switch
+        {
+            (false, true) => $"{File.Path} is a store of real key, and simulated, seeded or replayed key is not secret: "
+                + "give this run another data folder (--data)",
+            (true, false) => $"{File.Path} is a store of simulated key, which real key must not join: "
+                + "give real data another data folder (--data), at both parties",
+            (_, false) when pads.Exposed =>
+                "the authentication pool was refilled from simulated key, which gives away its hash key: run qkd lab reseed",
+            _ => null,
+        };
+    }
+
+    /// <summary>Erases all key and pads and starts a new history, which ends any discord. Returns the bits erased; they count as expired.</summary>
+    public long Empty() => File.Change(books =>
+    {
+        long bits = Summary().StoredBits;
+        File.Database.Execute("DELETE FROM held; DELETE FROM parcels; DELETE FROM tape; DELETE FROM keys");
+        pads.Erase();
+        File.Steps.BeginAnew();
+        books.Expired += bits / 8;
+        (books.Head, books.Tail, books.Held, books.HeldKeys, books.LastBatch, books.DoubtfulBatch) = (0, 0, 0, 0, Guid.Empty, null);
+        (books.Diverged, books.Discord, books.Heard, books.Confirmed) = (false, Discord.None, null, 0);
+        return bits;
+    });
 
     /// <summary>Bob stores a key that is not usable until it is committed.</summary>
     public void Prepare(SessionKey key) => File.Change(books => Stage(books, key));
@@ -103,7 +142,7 @@ internal sealed class KeyStore : IDisposable
     {
         Books books = KeyFile.ParseBooks(row.GetString(0));
         return new KeySummary(8 * (books.Tail - books.Head), 8 * books.Held, 8 * row.GetInt64(1), 8 * books.Delivered, 8 * books.Exported,
-            8 * books.Expired, books.Capacity > 0 ? 8 * books.Capacity : DefaultCapacityBits, row.GetInt32(2), row.GetBoolean(3));
+            8 * books.Expired, 8 * books.CapacityOrDefault(), row.GetInt32(2), row.GetBoolean(3));
     })[0];
 
     /// <summary>The keys with bits available and the latest spent ones, oldest first.</summary>
@@ -118,6 +157,12 @@ internal sealed class KeyStore : IDisposable
 
     public void Dispose() => File.Dispose();
 
+    private PadGrant? SpendPad(Books books, long index)
+    {
+        books.Halt().ThrowIfAny(File.Path);
+        return pads.Spend(index);
+    }
+
     private void Stage(Books books, SessionKey key)
     {
         if (File.Database.Number("SELECT count(*) FROM keys WHERE id = ?1", key.Id) > 0)
@@ -130,13 +175,21 @@ internal sealed class KeyStore : IDisposable
             throw new InvalidOperationException($"key {other} must be resolved before another is stored");
         }
 
+        books.Halt().ThrowIfAny(File.Path);
+        if (FindKindFault(key.Simulated) is { } fault)
+        {
+            throw new InputException(fault);
+        }
+
         byte[] packed = key.Key.ToPacked();
         try
         {
-            Span<byte> whole = packed.AsSpan(0, (int)(key.Key.Length / 8)), refill = whole[..(key.RefillPads * PadPool.PadBytes)], rest = whole[refill.Length..];
+            Span<byte> whole = packed.AsSpan(0, (int)(key.Key.Length / 8));
+            Span<byte> refill = whole[..(key.RefillPads * PadPool.PadBytes)], rest = whole[refill.Length..];
             pads.Stage(key.FirstRefillPad, refill, key.Simulated);
             tape.Write(books.Tail, rest, key.Simulated);
-            File.Database.Execute("INSERT INTO keys VALUES (NULL, ?1, ?2, ?3, ?4, ?5, 1)", key.Id, key.Session, books.Tail, books.Tail + rest.Length, key.Simulated);
+            File.Database.Execute("INSERT INTO keys VALUES (NULL, ?1, ?2, ?3, ?4, ?5, 1)",
+                key.Id, key.Session, books.Tail, books.Tail + rest.Length, key.Simulated);
         }
         finally
         {
@@ -146,7 +199,9 @@ internal sealed class KeyStore : IDisposable
 
     private void Resolve(Books books, Guid id, bool commit)
     {
-        if (File.Database.Query("SELECT start, stop FROM keys WHERE id = ?1 AND prepared", row => new TapeRange(row.GetInt64(0), row.GetInt64(1)), id) is not [var range])
+        List<TapeRange> prepared = File.Database.Query(
+            "SELECT start, stop FROM keys WHERE id = ?1 AND prepared", row => new TapeRange(row.GetInt64(0), row.GetInt64(1)), id);
+        if (prepared is not [var range])
         {
             return;
         }

@@ -28,6 +28,12 @@ internal sealed class PadPool(Database database)
 
     public long? First => database.Query<long?>("SELECT n FROM pads WHERE usable ORDER BY n LIMIT 1", row => row.GetInt64(0)).FirstOrDefault();
 
+    /// <summary>Whether the pool ever had a simulated pad: a tag under a pad that is not secret gives away the hash key.</summary>
+    public bool Exposed => database.Number("SELECT count(*) FROM pool JOIN exposed_pools USING (id)") > 0;
+
+    /// <summary>The secrets that were seen stay known, so that none of them can be taken again.</summary>
+    public void Erase() => database.Execute("DELETE FROM pads; DELETE FROM pool; DELETE FROM exposed_pools");
+
     public void Seed(ReadOnlySpan<byte> secret)
     {
         string id = Convert.ToHexStringLower(HMACSHA256.HashData(secret, "qkd pool id"u8).AsSpan(0, 8));
@@ -36,7 +42,8 @@ internal sealed class PadPool(Database database)
             return;
         }
 
-        database.Execute($"DELETE FROM pads; DELETE FROM pool; INSERT INTO pool VALUES (?1, 0, {KeyFile.Filler}, ?2)", id, secret[..HashKeyBytes].ToArray());
+        Erase();
+        database.Execute($"INSERT INTO pool VALUES (?1, 0, {KeySchema.Filler}, ?2)", id, secret[..HashKeyBytes].ToArray());
         Stage(0, secret[HashKeyBytes..], simulated: false);
         Resolve(commit: true);
     }
@@ -68,7 +75,14 @@ internal sealed class PadPool(Database database)
 
         for (int i = 0; i < pads.Length / PadBytes; i++)
         {
-            database.Execute($"INSERT INTO pads VALUES (?1, 0, ?2, {KeyFile.Filler}, ?3)", first + i, simulated, pads.Slice(i * PadBytes, PadBytes).ToArray());
+            byte[] pad = pads.Slice(i * PadBytes, PadBytes).ToArray();
+            database.Execute($"INSERT INTO pads VALUES (?1, 0, ?2, {KeySchema.Filler}, ?3)", first + i, simulated, pad);
+            Array.Clear(pad);
+        }
+
+        if (simulated && !pads.IsEmpty)
+        {
+            database.Execute("INSERT OR IGNORE INTO exposed_pools SELECT id FROM pool");
         }
     }
 

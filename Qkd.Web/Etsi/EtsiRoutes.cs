@@ -35,9 +35,9 @@ internal sealed class EtsiRoutes(KeyDelivery delivery, ILogger log)
     private async Task<(int, JsonObject)> EncKeys(HttpRequest request, string master, string slave)
     {
         (int number, int size) = await EtsiRequests.KeyRequest(request);
-        var draw = new Draw(master, slave, size / 8, [.. Enumerable.Range(0, number).Select(_ => Guid.NewGuid())]);
+        var draw = new Draw(master, [slave], [], size / 8, [.. Enumerable.Range(0, number).Select(_ => Guid.NewGuid())]);
         DrawResult result = await delivery.Draw(draw, request.HttpContext.RequestAborted);
-        return result.Refusal is null ? (Status200OK, EtsiBodies.Keys(result.Keys)) : Error(Status503ServiceUnavailable, result.Refusal);
+        return result.Refusal is null ? (Status200OK, EtsiBodies.Keys(result.Keys)) : Error(Status503ServiceUnavailable, result.Refusal.Message);
     }
 
     private async Task<(int, JsonObject)> DecKeys(HttpRequest request, string slave, string master)
@@ -46,6 +46,7 @@ internal sealed class EtsiRoutes(KeyDelivery delivery, ILogger log)
         return result.Outcome switch
         {
             ClaimOutcome.Delivered => (Status200OK, EtsiBodies.Keys(result.Keys)),
+            ClaimOutcome.Halted => Error(Status503ServiceUnavailable, new DrawRefusal(DrawFault.Halted).Message),
             ClaimOutcome.NotTheSlave => Error(Status401Unauthorized, "one or more keys specified were not drawn for the caller"),
             _ => Error(Status400BadRequest, "one or more keys specified are not found on KME"),
         };

@@ -43,7 +43,7 @@ internal sealed record Health(HealthLevel Level, string Headline, string[] Detai
 
     private static IEnumerable<Finding> Findings(StatusSnapshot node)
     {
-        bool full = node.Keys is { } stored && stored.StoredBits >= stored.CapacityBits;
+        bool full = node.Keys?.IsFull() == true;
         if (node.Live is { PeerConnected: false })
         {
             yield return new(HealthLevel.Failing, $"Not connected to {(node.Role == "alice" ? "Bob" : "Alice")}");

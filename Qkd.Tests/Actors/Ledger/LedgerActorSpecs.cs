@@ -21,7 +21,7 @@ public sealed class LedgerActorSpecs
             (KeyDelivery master, KeyDelivery slave) = caller % 2 == 0 ? (link.Alice, link.Bob) : (link.Bob, link.Alice);
             for (Draw draw; await Draw(master, draw = StorePair.Draw(8 * (caller + 1))) is { Keys: [var key] };)
             {
-                Assert.Equal(key.Bytes, (await slave.Claim(new Claim(draw.Master, draw.Slave, draw.KeyIds))).Keys.Single().Bytes);
+                Assert.Equal(key.Bytes, (await slave.Claim(new Claim(draw.Master, "slave", draw.KeyIds))).Keys.Single().Bytes);
                 delivered.Add((master, key.Bytes));
             }
         }))];
@@ -84,7 +84,7 @@ public sealed class LedgerActorSpecs
         await link.Start();
         link.Stores.Bob.File.Database.Execute("PRAGMA max_page_count = 1");
 
-        Assert.Contains("cannot be written", (await Draw(link.Alice, StorePair.Draw(10, keys: 128))).Refusal);
+        Assert.Equal(DrawFault.PeerUnwritable, (await Draw(link.Alice, StorePair.Draw(10, keys: 128))).Refusal?.Fault);
 
         link.Stores.Bob.File.Database.Execute("PRAGMA max_page_count = 100000");
         Assert.Equal(made, (await Draw(link.Alice, StorePair.Draw(10, keys: 128))).Keys.SelectMany(key => key.Bytes));
@@ -100,7 +100,7 @@ public sealed class LedgerActorSpecs
 
         await link.Alice.LinkedLedger.GracefulStop(TimeSpan.FromSeconds(60));
         await Eventually.Holds("Bob misses Alice", () => link.Bob.LinkedLedger is null);
-        Assert.Equal(KeyDelivery.PeerOutOfReach, (await Draw(link.Bob, StorePair.Draw(32))).Refusal);
+        Assert.Equal(DrawFault.PeerOutOfReach, (await Draw(link.Bob, StorePair.Draw(32))).Refusal?.Fault);
         await link.Stop();
         await link.Start();
 
@@ -118,8 +118,23 @@ public sealed class LedgerActorSpecs
         link.Stores.Bob.Commit(link.Stores.NewKey(800));
         await link.Start();
 
-        Assert.Equal(KeyLedger.DivergedReason, (await Draw(link.Alice, StorePair.Draw(32))).Refusal);
-        Assert.Equal([KeyLedger.DivergedReason], link.Bob.Status.Problems.Values);
+        Assert.Equal(DrawFault.Halted, (await Draw(link.Alice, StorePair.Draw(32))).Refusal?.Fault);
+        Assert.Equal([Discord.Differs.Explain()!], link.Bob.Status.Problems.Values);
+    }
+
+    [Fact]
+    public async Task A_slave_at_its_limit_costs_the_draws_for_others_nothing()
+    {
+        await using var link = new LinkedLedgers();
+        link.Stores.AddKey(10_000);
+        await link.Start();
+        Assert.Null((await Draw(link.Alice, StorePair.Draw(1, keys: (int)HoldTerms.DefaultKeysEach - 2))).Refusal);
+
+        Draw[] draws = [.. Enumerable.Range(0, 20).Select(i => StorePair.Draw(1) with { FarSlaves = [i % 2 == 0 ? "slave" : "other"] })];
+        DrawResult[] results = await Task.WhenAll(draws.Select(draw => Draw(link.Alice, draw)));
+
+        Assert.Equal(Enumerable.Repeat(new DrawRefusal(DrawFault.SlaveAtLimit, "slave"), 8), results.Select(result => result.Refusal).OfType<DrawRefusal>());
+        Assert.Equal([HoldTerms.DefaultKeysEach, 10], link.Stores.Bob.Accounts.List().Select(account => account.UnclaimedKeys));
     }
 
     private static Task<DrawResult> Draw(KeyDelivery master, Draw draw) => master.Draw(draw, CancellationToken.None);

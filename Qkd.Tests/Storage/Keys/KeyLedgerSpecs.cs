@@ -15,7 +15,7 @@ public sealed class KeyLedgerSpecs : IDisposable
         Draw draw = StorePair.Draw(32, keys: 2);
         Assert.Equal(all[..64], pair.Deliver(pair.Bob, draw).SelectMany(key => key.Bytes));
 
-        Assert.Equal(ClaimOutcome.NotTheSlave, StorePair.Claim(pair.Alice, draw with { Slave = "eve" }).Outcome);
+        Assert.Equal(ClaimOutcome.NotTheSlave, StorePair.Claim(pair.Alice, draw, "eve").Outcome);
         Assert.Equal(ClaimOutcome.NotFound, StorePair.Claim(pair.Alice, draw with { Master = "eve" }).Outcome);
         Assert.Equal(ClaimOutcome.NotFound, StorePair.Claim(pair.Alice, draw with { KeyIds = [draw.KeyIds[0], Guid.NewGuid()] }).Outcome);
         Assert.Equal(ClaimOutcome.NotFound, StorePair.Claim(pair.Bob, draw).Outcome);
@@ -35,7 +35,7 @@ public sealed class KeyLedgerSpecs : IDisposable
 
         pair.Tell(pair.Alice);
 
-        Assert.Null(pair.Alice.Ledger.Deliver(batch));
+        Assert.Null(pair.Alice.Ledger.Deliver(batch, StorePair.Terms));
         Assert.Equal(all, pair.Export(pair.Alice));
         Assert.Equal(all, pair.Export(pair.Bob));
     }
@@ -99,9 +99,10 @@ public sealed class KeyLedgerSpecs : IDisposable
         pair.Deliver(pair.Bob, StorePair.Draw(32));
         using var restored = new KeyStore(pair.Folder["backup.db"]);
 
-        Assert.NotNull(pair.Alice.Ledger.Follow(restored.Ledger.Position(), restored.Ledger.Propose([StorePair.Draw(32)]), StorePair.Lifetime));
-        Assert.Equal(KeyLedger.DivergedReason, restored.Ledger.Follow(pair.Alice.Ledger.Position(), null, StorePair.Lifetime));
-        Assert.Equal(KeyLedger.DivergedReason, Assert.Throws<InputException>(() => pair.Export(restored)).Message);
+        LedgerPosition position = restored.Ledger.Position();
+        Assert.NotNull(StorePair.Follow(pair.Alice, position, restored.Ledger.Propose([StorePair.Draw(32)], StorePair.Terms).Batch));
+        Assert.Equal(DrawFault.Halted, StorePair.Follow(restored, pair.Alice.Ledger.Position())?.Fault);
+        Assert.Contains("do not hold the same key", Assert.Throws<InputException>(() => pair.Export(restored)).Message);
     }
 
     [Fact]
@@ -111,7 +112,7 @@ public sealed class KeyLedgerSpecs : IDisposable
         pair.Bob.Commit(pair.NewKey(800));
 
         Assert.Null(pair.Offer(pair.Alice, StorePair.Draw(32)));
-        Assert.True(pair.Bob.Ledger.Diverged);
+        Assert.Equal(Discord.Differs, pair.Bob.Discord);
     }
 
     [Theory]
@@ -155,6 +156,7 @@ public sealed class KeyLedgerSpecs : IDisposable
                     ClaimAll();
                     break;
                 case 4:
+                    StoreComparison.Run(pair.Alice, pair.Bob, withLedgers: false);
                     pair.Tell(side);
                     break;
                 default:
@@ -167,7 +169,7 @@ public sealed class KeyLedgerSpecs : IDisposable
                         TryExport(sides[random.Next(2)]);
                     }
 
-                    if (batch is not null && random.Next(4) > 0 && side.Ledger.Deliver(batch) is [[var key]])
+                    if (batch is not null && random.Next(4) > 0 && side.Ledger.Deliver(batch, StorePair.Terms) is [[var key]])
                     {
                         delivered.AddRange(key.Bytes);
                         unclaimed.Add((pair.Other(side), draw, key.Bytes));

@@ -1,4 +1,5 @@
 using System.Buffers.Binary;
+using Qkd.Storage;
 using Qkd.Storage.Keys;
 
 namespace Qkd.Tests.Storage.Keys;
@@ -108,17 +109,15 @@ public sealed class KeyStoreSpecs : IDisposable
     }
 
     [Fact]
-    public void The_store_is_full_until_key_leaves_it()
+    public void The_store_is_full_until_key_is_drawn_whether_or_not_it_is_claimed()
     {
         pair.AddKey(999);
         Assert.False(pair.Bob.IsFull);
         pair.AddKey(1);
-        Draw draw = StorePair.Draw(32);
-        pair.Deliver(pair.Alice, draw);
-        Assert.Equal((false, true), (pair.Alice.IsFull, pair.Bob.IsFull));
+        Assert.Equal((true, true), (pair.Alice.IsFull, pair.Bob.IsFull));
 
-        StorePair.Claim(pair.Bob, draw);
-        Assert.False(pair.Bob.IsFull);
+        pair.Deliver(pair.Alice, StorePair.Draw(32));
+        Assert.Equal((false, false), (pair.Alice.IsFull, pair.Bob.IsFull));
     }
 
     [Fact]
@@ -132,7 +131,9 @@ public sealed class KeyStoreSpecs : IDisposable
             {
                 SessionKey key = pair.NewKey(8000);
                 pair.Alice.Commit(key);
-                pair.Alice.Ledger.Deliver(pair.Alice.Ledger.Propose([StorePair.Draw(1000)]));
+                pair.Alice.Ledger.Deliver(pair.Alice.Ledger.Propose([StorePair.Draw(1000)], StorePair.Terms).Batch, StorePair.Terms);
+                // As the peer's next report would.
+                pair.Alice.File.Change(books => books.Confirmed = pair.Alice.File.Steps.Latest.Number);
                 Assert.True(pair.Alice.WasCommitted(key.Id));
             }
 
@@ -159,15 +160,50 @@ public sealed class KeyStoreSpecs : IDisposable
         Assert.Equal(first, pair.Export(pair.Alice));
     }
 
-    [Fact]
-    public void Simulated_key_stays_marked_beside_real_key()
+    [Theory]
+    [InlineData(true, "store of simulated key")]
+    [InlineData(false, "store of real key")]
+    public void A_store_keeps_the_kind_of_its_first_key_even_once_that_is_spent(bool simulated, string cause)
     {
-        pair.AddKey(40, simulated: true);
-        pair.AddKey(100);
-        Assert.Equal([true, false], pair.Bob.List().Select(key => key.Simulated));
-        Assert.True(pair.Alice.Summary().Simulated);
+        Assert.Null(pair.Bob.FindKindFault(!simulated));
+        pair.AddKey(40, simulated);
+        pair.Export(pair.Bob);
 
-        Assert.Equal([true, true, false], pair.Deliver(pair.Alice, StorePair.Draw(32, keys: 3)).Select(key => key.Simulated));
-        Assert.False(pair.Alice.Summary().Simulated);
+        Assert.Contains(cause, Assert.Throws<InputException>(() => pair.AddKey(40, !simulated)).Message);
+        Assert.Contains("another data folder", pair.Alice.FindKindFault(!simulated));
+        Assert.Null(pair.Alice.FindKindFault(simulated));
+    }
+
+    [Fact]
+    public void A_mixed_store_of_format_1_opens_whole_and_takes_real_key_only_after_a_reseed()
+    {
+        byte[] key = pair.RandomBytes(140);
+        Guid heldId = Guid.NewGuid();
+        using (var old = new Database(pair.Folder["old.db"], "PRAGMA page_size = 1024", KeySchema.Version1))
+        {
+            // The pool was refilled from the simulated key, and those pads are spent.
+            old.Execute("""
+                UPDATE books SET json = '{"head":8,"tail":140,"heldKeys":1,"held":8}';
+                INSERT INTO keys VALUES (1, ?1, 1, 0, 40, 1, 0), (2, ?2, 2, 40, 140, 0, 0);
+                INSERT INTO tape VALUES (0, 40, 1, zeroblob(1024), ?3), (40, 100, 0, zeroblob(1024), ?4);
+                INSERT INTO held VALUES (0, ?5, 8, 'master', 'slave', 1e15);
+                INSERT INTO pool VALUES ('pool', 300, zeroblob(1024), randomblob(16))
+                """, Guid.NewGuid(), Guid.NewGuid(), key[..40], key[40..], heldId);
+        }
+
+        using var store = new KeyStore(pair.Folder["old.db"]);
+
+        Assert.Equal([true, false], store.List().Select(stored => stored.Simulated));
+        Assert.Equal(new ApplicationAccount("slave", 0, 0, 0, 0, 1, 64), Assert.Single(store.Accounts.List()));
+        Assert.Equal(key[..8], store.Held.Claim([new Claim("master", "slave", [heldId])])[0].Keys.Single().Bytes);
+        DrawBatch batch = store.Ledger.Propose([StorePair.Draw(22, keys: 6)], StorePair.Terms).Batch;
+        DeliveredKey[] keys = store.Ledger.Deliver(batch, StorePair.Terms)![0];
+        Assert.Equal(key[8..], keys.SelectMany(delivered => delivered.Bytes));
+        Assert.Equal([true, true, false, false, false, false], keys.Select(delivered => delivered.Simulated));
+
+        Assert.Contains("store of real key", store.FindKindFault(simulated: true));
+        Assert.Contains("reseed", store.FindKindFault(simulated: false));
+        store.Seed(pair.RandomBytes(KeyStore.SeedBytes));
+        Assert.Null(store.FindKindFault(simulated: false));
     }
 }

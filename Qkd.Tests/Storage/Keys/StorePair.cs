@@ -16,6 +16,8 @@ internal sealed class StorePair : IDisposable
 {
     public static readonly TimeSpan Lifetime = TimeSpan.FromMinutes(10);
 
+    public static readonly HoldTerms Terms = new(Lifetime);
+
     private readonly SeededRandom random = new(1);
 
     public StorePair(long? capacityBits = null)
@@ -36,9 +38,14 @@ internal sealed class StorePair : IDisposable
 
     public KeyStore this[Party party] => party == Party.Alice ? Alice : Bob;
 
-    public static Draw Draw(int bytes, int keys = 1) => new("master", "slave", bytes, [.. Enumerable.Range(0, keys).Select(_ => Guid.NewGuid())]);
+    public static Draw Draw(int bytes, int keys = 1) =>
+        new("master", ["slave"], [], bytes, [.. Enumerable.Range(0, keys).Select(_ => Guid.NewGuid())]);
 
-    public static ClaimResult Claim(KeyStore store, Draw draw) => store.Held.Claim([new Claim(draw.Master, draw.Slave, draw.KeyIds)])[0];
+    public static ClaimResult Claim(KeyStore store, Draw draw, string slave = "slave") =>
+        store.Held.Claim([new Claim(draw.Master, slave, draw.KeyIds)])[0];
+
+    public static DrawRefusal? Follow(KeyStore store, LedgerPosition peer, DrawBatch? offer = null) =>
+        store.File.Change(books => store.Ledger.Follow(books, peer, offer, Terms));
 
     public KeyStore Other(KeyStore store) => store == Alice ? Bob : Alice;
 
@@ -61,7 +68,7 @@ internal sealed class StorePair : IDisposable
         return key.Key.ToPacked();
     }
 
-    public void Tell(KeyStore from) => Assert.Null(Other(from).Ledger.Follow(from.Ledger.Position(), null, Lifetime));
+    public void Tell(KeyStore from) => Assert.Null(Follow(Other(from), from.Ledger.Position()));
 
     public void Connect()
     {
@@ -74,13 +81,13 @@ internal sealed class StorePair : IDisposable
     public DrawBatch? Offer(KeyStore master, Draw draw)
     {
         LedgerPosition position = master.Ledger.Position();
-        DrawBatch batch = master.Ledger.Propose([draw]);
-        return batch.Draws is not [] && Other(master).Ledger.Follow(position, batch, Lifetime) is null ? batch : null;
+        DrawBatch batch = master.Ledger.Propose([draw], Terms).Batch;
+        return batch.Draws is not [] && Follow(Other(master), position, batch) is null ? batch : null;
     }
 
     public DeliveredKey[] Deliver(KeyStore master, Draw draw)
     {
-        DeliveredKey[] keys = master.Ledger.Deliver(Offer(master, draw)!)![0];
+        DeliveredKey[] keys = master.Ledger.Deliver(Offer(master, draw)!, Terms)![0];
         Tell(master);
         return keys;
     }

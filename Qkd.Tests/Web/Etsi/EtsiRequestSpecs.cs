@@ -39,7 +39,7 @@ public sealed class EtsiRequestSpecs(ServedLedgers kme) : IClassFixture<ServedLe
     [InlineData("bob-app/dec_keys", $$"""{"key_IDs":[{"key_ID":"{{Id}}"},{"key_ID":"{{Id}}"}]}""", "twice")]
     public async Task A_malformed_request_gets_400_with_its_cause_and_consumes_nothing(string route, string? body, string cause)
     {
-        kme.Link.Stores.AddKey(32);
+        kme.Link.Stores.AddKey(32, simulated: true);
         long available = kme.Link.Stores.Alice.AvailableBits;
 
         (await kme.Alice.Call(route, body)).AssertRefused(400, cause);

@@ -1,6 +1,5 @@
 using Akka.Actor;
 using Microsoft.Extensions.Logging;
-using Microsoft.Extensions.Logging.Abstractions;
 using Qkd.Actors.Links;
 using Qkd.Storage;
 using Qkd.Storage.Keys;
@@ -30,8 +29,7 @@ internal sealed class PendingDraw(Draw draw)
 }
 
 /// <summary>A party's way from its key store to its applications. It outlives the actor systems that carry its ledger.</summary>
-/// <param name="lifetime">How long a drawn key waits here for its application.</param>
-internal sealed class KeyDelivery(KeyStore store, Party party, TimeSpan lifetime, NodeStatus status)
+internal sealed class KeyDelivery(KeyStore store, Party party, HoldTerms terms, NodeStatus status, ILogger log)
 {
     private ClaimQueue? claims;
     private volatile IActorRef? linkedLedger;
@@ -40,12 +38,9 @@ internal sealed class KeyDelivery(KeyStore store, Party party, TimeSpan lifetime
 
     public Party Party => party;
 
-    /// <summary>The most keys that may wait here for one application.</summary>
-    public long UnclaimedKeysEach { get; init; } = HoldTerms.DefaultKeysEach;
+    public HoldTerms Terms => terms;
 
-    public HoldTerms Terms => new(lifetime, UnclaimedKeysEach);
-
-    public ILogger Log { get; init; } = NullLogger.Instance;
+    public ILogger Log => log;
 
     public NodeStatus Status => status;
 

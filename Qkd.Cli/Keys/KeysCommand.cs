@@ -1,6 +1,7 @@
 using System.CommandLine;
 using Qkd.Cli.Settings;
 using Qkd.Hosting.Configuration;
+using Qkd.Hosting.Keys;
 using Qkd.Storage;
 using Qkd.Storage.Keys;
 
@@ -11,15 +12,21 @@ internal static class KeysCommand
 {
     private static readonly Setting<string> Out = Setting.Text("out", "FILE", "A new file for the raw key");
     private static readonly Setting<bool> Totals = Setting.Flag("totals", "Show only the totals, not each session's key");
+    private static readonly Setting<string> Application = Setting.Text("application", "NAME", "The slave's SAE ID");
     private static readonly Setting[] Shared = [CommonSettings.Data, CommonSettings.Party, CommonSettings.Json];
 
-    public static Command Create() => Commands.Group("keys", "Show and export stored key",
+    public static Command Create() => Commands.Group("keys", "Show, export and look after stored key",
         Commands.Create("list", "Show each session's key and the totals, never the key itself", [.. Shared, Totals], (values, _) => List(values)),
-        Commands.Create("export", "Write the available key to a file and spend it; the other party's export gives the same bytes", [.. Shared, Out], Export));
+        Commands.Create("export", "Write the available key to a file and spend it; the other party's export gives the same bytes",
+            [.. Shared, Out], Export),
+        Commands.Create("applications", "Show what each application has drawn, fetched and left unclaimed", Shared, (values, _) => Applications(values)),
+        Commands.Create("drop", "Erase the keys that wait for one application", [.. Shared, Application], (values, _) => Drop(values)),
+        Commands.Create("recover", "After a store went back: erase this party's key and pads, so that the link can start anew",
+            Shared, (values, _) => Recover(values)));
 
     private static void List(SettingValues values)
     {
-        using KeyStore store = OpenExisting(values);
+        using KeyStore store = Stored(values).Open();
         bool json = values.Get(CommonSettings.Json), totals = values.Get(Totals);
         if (!totals)
         {
@@ -33,6 +40,11 @@ internal static class KeysCommand
                 Console.WriteLine(json ? Json.Write(key)
                     : $"{key.Session,7}  {key.Id}  {key.Bits,13:N0}  {key.AvailableBits,13:N0}{(key.Simulated ? "  simulated" : "")}{(key.Prepared ? "  not yet committed" : "")}");
             }
+        }
+
+        if (store.Discord.Explain() is { } discord)
+        {
+            Console.Error.WriteLine($"{store.File.Path}: {discord}");
         }
 
         KeySummary summary = store.Summary();
@@ -54,8 +66,7 @@ internal static class KeysCommand
     private static void Export(SettingValues values, CancellationToken cancellation)
     {
         string path = values.GetPath(Out);
-        using KeyStore store = OpenExisting(values);
-        ExportResult result = KeyExport.ToFile(store, path, cancellation);
+        ExportResult result = Stored(values).Export(path, cancellation);
         Console.WriteLine(values.Get(CommonSettings.Json) ? Json.Write(result)
             : $"Wrote {result.Bits:N0} bits, from bit {result.Offset:N0} of the link's key, to {path}{(result.Simulated ? " (simulated key: not secret)" : "")}");
         if (result.AwaitingExportBits > 0)
@@ -69,10 +80,31 @@ internal static class KeysCommand
         }
     }
 
-    private static KeyStore OpenExisting(SettingValues values)
+    private static void Applications(SettingValues values)
     {
-        string path = values.DataFolder().Keys(values.Get(CommonSettings.Party));
-        InputException.ThrowUnless(File.Exists(path), $"there is no key store at {path}: check --data and --party");
-        return new KeyStore(path);
+        using KeyStore store = Stored(values).Open();
+        bool json = values.Get(CommonSettings.Json);
+        Console.Write(json ? "" : $"{"keys drawn",13}  {"fetched",13}  {"unclaimed",13}  application{Environment.NewLine}");
+        foreach (ApplicationAccount account in store.Accounts.List())
+        {
+            Console.WriteLine(json ? Json.Write(account)
+                : $"{account.DrawnKeys,13:N0}  {account.FetchedKeys,13:N0}  {account.UnclaimedKeys,13:N0}  {Terminal.Plain(account.Name)}");
+        }
     }
+
+    private static void Drop(SettingValues values)
+    {
+        using KeyStore store = Stored(values).Open();
+        long keys = store.Held.Drop(values.Get(Application));
+        Console.WriteLine(values.Get(CommonSettings.Json) ? Json.Write(new { DroppedKeys = keys }) : $"Dropped {keys:N0} unclaimed keys");
+    }
+
+    private static void Recover(SettingValues values)
+    {
+        long bits = Stored(values).Recover();
+        Console.WriteLine(values.Get(CommonSettings.Json) ? Json.Write(new { ErasedBits = bits })
+            : $"Erased {bits:N0} bits and the authentication pads. Do the same at the other party; a lab then needs 'qkd lab reseed'.");
+    }
+
+    private static StoredKeys Stored(SettingValues values) => new(values.DataFolder(), values.Get(CommonSettings.Party));
 }

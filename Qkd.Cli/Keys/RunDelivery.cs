@@ -13,12 +13,12 @@ internal static class RunDelivery
     private static readonly Setting<long> Port =
         Setting.Count("kme-port", "P", "With --serve, Alice's port; Bob's is the next. 0 takes any free ports", 0, 65534, "8443");
 
-    public static readonly Setting[] Settings = [Serve, Port, DeliverySettings.KeyLifetime];
+    public static readonly Setting[] Settings = [Serve, Port, DeliverySettings.KeyLifetime, DeliverySettings.UnclaimedKeys];
 
     /// <summary>Null without --serve.</summary>
     public static async Task<LocalKeyServers?> Start(SettingValues values, LocalLink link, ILoggerFactory logs, CancellationToken cancellation)
     {
-        (KeyDelivery alice, KeyDelivery bob) = await link.StartLedgers(DeliverySettings.Lifetime(values), cancellation);
+        (KeyDelivery alice, KeyDelivery bob) = await link.StartLedgers(DeliverySettings.Terms(values), cancellation);
         if (!values.Get(Serve))
         {
             return null;

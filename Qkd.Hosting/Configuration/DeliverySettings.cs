@@ -1,5 +1,6 @@
 using System.Net;
 using Qkd.Hosting.Keys;
+using Qkd.Storage.Keys;
 
 namespace Qkd.Hosting.Configuration;
 
@@ -17,11 +18,14 @@ internal static class DeliverySettings
     public static readonly Setting<long> KeyLifetime =
         Setting.Count("key-lifetime", "SECONDS", "How long a drawn key waits for the other application", 1, 604_800, "600");
 
-    public static readonly Setting[] All = [Address, Certificate, Key, ApplicationCa, KeyLifetime];
+    public static readonly Setting<long> UnclaimedKeys = Setting.Count(
+        "unclaimed-keys", "N", "Most drawn keys that may wait for one application", 1, HeldKeys.MaxKeys, $"{HoldTerms.DefaultKeysEach}");
 
-    public static TimeSpan Lifetime(SettingValues values) => TimeSpan.FromSeconds(values.Get(KeyLifetime));
+    public static readonly Setting[] All = [Address, Certificate, Key, ApplicationCa, KeyLifetime, UnclaimedKeys];
 
-    public static DeliveryOptions Read(SettingValues values) => new(Lifetime(values), values.Has(Address)
+    public static HoldTerms Terms(SettingValues values) => new(TimeSpan.FromSeconds(values.Get(KeyLifetime)), values.Get(UnclaimedKeys));
+
+    public static DeliveryOptions Read(SettingValues values) => new(Terms(values), values.Has(Address)
         ? new KeyServerOptions(values.Get(Address), values.GetPath(Certificate), values.GetPath(Key), values.GetPath(ApplicationCa))
         : null);
 }

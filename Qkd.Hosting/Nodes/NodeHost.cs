@@ -35,7 +35,7 @@ internal sealed class NodeHost(NodeOptions options, Telemetry telemetry, Task st
         using var setup = new PartySetup(node.Link, node.Party);
         PartyResources resources = setup.OpenStores(node.LinkSecret, node.DecoderSecret, status, telemetry.Loggers);
         await using var seeding = new PoolSeeding(node.PoolSeedFile, resources.Keys, status, log);
-        var delivery = new KeyDelivery(resources.Keys, node.Party, node.Delivery.KeyLifetime, status);
+        var delivery = new KeyDelivery(resources.Keys, node.Party, node.Delivery.Terms, status, resources.Log);
         await using EtsiServer? keyServer = node.Delivery.Server is { } server ? await server.Start(delivery, telemetry.Loggers) : null;
         await Serve(new NodeView(status, resources.History, resources.Keys), system =>
         {

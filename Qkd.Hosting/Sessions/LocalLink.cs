@@ -42,6 +42,7 @@ internal sealed class LocalLink : IAsyncDisposable
             byte[] linkSecret = RandomNumberGenerator.GetBytes(32);
             Alice = aliceSetup.OpenStores(linkSecret, decoders.Secret, new NodeStatus(Roles.Alice, Roles.Alice), logs, attended: true);
             Bob = bobSetup.OpenStores(linkSecret, [], new NodeStatus(Roles.Bob, Roles.Bob), logs, attended: true);
+            CheckStores();
             Sessions = Alice.Device is IRecorded recording ? SessionsIn(recording) : Alice.Policy.Sessions;
         }
         catch
@@ -78,13 +79,11 @@ internal sealed class LocalLink : IAsyncDisposable
     /// <summary>How many sessions will run; 0 runs on.</summary>
     public long Sessions { get; }
 
-    /// <summary>Starts both ledgers. Comes before the sessions, so that an export since the last run binds both sides before new key arrives.</summary>
-    /// <param name="keyLifetime">How long a drawn key waits for the other application.</param>
-    public async Task<(KeyDelivery Alice, KeyDelivery Bob)> StartLedgers(TimeSpan keyLifetime, CancellationToken cancellation)
+    /// <summary>Starts both ledgers, which deliver key to applications and agree exports while the link runs.</summary>
+    public async Task<(KeyDelivery Alice, KeyDelivery Bob)> StartLedgers(HoldTerms terms, CancellationToken cancellation)
     {
-        KeyDelivery alice = new(Alice.Keys, Party.Alice, keyLifetime, Alice.Status), bob = new(Bob.Keys, Party.Bob, keyLifetime, Bob.Status);
+        KeyDelivery alice = new(Alice.Keys, Party.Alice, terms, Alice.Status, Alice.Log), bob = new(Bob.Keys, Party.Bob, terms, Bob.Status, Bob.Log);
         await KeyDelivery.StartBoth(System, Alice.LinkSecret, alice, bob, cancellation);
-        InputException.ThrowUnless(!alice.Store.Ledger.Diverged && !bob.Store.Ledger.Diverged, $"{Data.Root}: {KeyLedger.DivergedReason}");
         return (alice, bob);
     }
 
@@ -109,6 +108,8 @@ internal sealed class LocalLink : IAsyncDisposable
                 {
                     throw new IOException(problem);
                 }
+
+                ThrowIfStoresDisagree();
             }
 
             SessionReport report = await next;
@@ -117,6 +118,9 @@ internal sealed class LocalLink : IAsyncDisposable
                 await Task.Delay(5, cancellation);
             }
 
+            // Only a session shows whether a live device is simulated.
+            string? otherKind = Alice.Status.Problems.GetValueOrDefault(Coordinator.KindProblem);
+            InputException.ThrowUnless(otherKind is null, $"{otherKind}");
             yield return report;
         }
     }
@@ -132,14 +136,41 @@ internal sealed class LocalLink : IAsyncDisposable
 
         await System.Terminate();
 
-        // An interrupted commit would otherwise leave Bob a key short until the next run.
-        foreach (Guid key in Bob.Keys.Prepared)
+        using (aliceSetup)
+        using (bobSetup)
         {
-            BobCoordinator.Settle(Bob, new Fate(key, Alice.Keys.WasCommitted(key)));
+            // An interrupted commit would otherwise leave Bob a key short until the next run.
+            foreach (Guid key in Bob.Keys.Prepared.Where(_ => Alice.Keys.Discord == Discord.None))
+            {
+                BobCoordinator.Settle(Bob, new Fate(key, Alice.Keys.WasCommitted(key)));
+            }
+
+            // Each store remembers where the other ended.
+            StoreComparison.Run(Alice.Keys, Bob.Keys, withLedgers: false);
+        }
+    }
+
+    // Comes before any change, so that an export since the last run binds both sides before new key arrives.
+    private void CheckStores()
+    {
+        StoreComparison.Run(Alice.Keys, Bob.Keys, withLedgers: true);
+        ThrowIfStoresDisagree();
+        bool simulated = Alice.Policy.AllowReplay || new[] { Alice, Bob }.Any(party => party.Device.Simulated || party.Seeds.Simulated);
+        if ((simulated || Alice.Device is IRecorded) && Alice.Keys.FindOtherKind(simulated) is { } fault)
+        {
+            throw new InputException(fault);
+        }
+    }
+
+    private void ThrowIfStoresDisagree()
+    {
+        Discord atAlice = Alice.Status.ShowDiscord(Alice.Log, Alice.Keys), atBob = Bob.Status.ShowDiscord(Bob.Log, Bob.Keys);
+        if (atBob == Discord.WentBack || atAlice == Discord.None)
+        {
+            atBob.ThrowIfAny(Bob.Keys.File.Path);
         }
 
-        aliceSetup.Dispose();
-        bobSetup.Dispose();
+        atAlice.ThrowIfAny(Alice.Keys.File.Path);
     }
 
     private long SessionsIn(IRecorded recording)

@@ -11,8 +11,8 @@ internal sealed record HoldTerms(TimeSpan Lifetime, long KeysEach = HoldTerms.De
 {
     public const long DefaultKeysEach = 4096;
 
-    /// <summary>The largest request.</summary>
-    public const long BytesEach = 1 << 24;
+    /// <summary>Room for the largest request, or for the most keys at the usual size.</summary>
+    public long BytesEach => Math.Max(1 << 24, 32 * KeysEach);
 }
 
 /// <summary>The counts by application. The schema's triggers keep those of unclaimed keys. Whatever writes is used inside a change.</summary>
@@ -29,7 +29,7 @@ internal sealed class ApplicationAccounts(Database database)
             ApplicationAccount? account = Select("WHERE name = ?1", slave.Key).FirstOrDefault();
             long keys = (account?.UnclaimedKeys ?? 0) + slave.Sum(draw => draw.KeyIds.Length);
             long bytes = (account?.UnclaimedBits ?? 0) / 8 + slave.Sum(draw => draw.Bytes);
-            if (keys > terms.KeysEach || bytes > HoldTerms.BytesEach)
+            if (keys > terms.KeysEach || bytes > terms.BytesEach)
             {
                 return slave.Key;
             }

@@ -93,7 +93,7 @@ internal sealed class HeldKeys(KeyFile file, KeyTape tape, ApplicationAccounts a
 
         // Held key does not pause sessions, so this is what bounds the file.
         bool full = books.HeldKeys + draws.Sum(draw => draw.KeyIds.Length) > MaxKeys
-            || books.Held >= Math.Max(books.CapacityOrDefault(), HoldTerms.BytesEach);
+            || books.Held >= Math.Max(books.CapacityOrDefault(), terms.BytesEach);
         return full ? new DrawRefusal(DrawFault.SideAtLimit) : null;
     }
 

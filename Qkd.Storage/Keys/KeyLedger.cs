@@ -9,12 +9,8 @@ internal sealed record Proposal(DrawBatch Batch, Dictionary<Draw, DrawRefusal> R
 /// </summary>
 internal sealed class KeyLedger(KeyFile file, KeyTape tape, HeldKeys held, ExportParcels exports, ApplicationAccounts accounts)
 {
-    public static readonly string DivergedReason = Discord.Differs.Explain()!;
-
     // In memory on purpose: a proposal must not outlive its process.
     private Guid? proposed;
-
-    public bool Diverged => file.ReadBooks().Halt() != Discord.None;
 
     /// <summary>This side's position. The peer reads it as a verdict on any open proposal, so that is withdrawn.</summary>
     public LedgerPosition Position() => file.Change(books =>

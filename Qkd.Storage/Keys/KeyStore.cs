@@ -87,20 +87,21 @@ internal sealed class KeyStore : IDisposable
     /// <summary>Bob's copy of the pad that Alice names, spent with all earlier ones; null if it is unknown or already spent.</summary>
     public PadGrant? SpendPad(long index) => File.Change(books => SpendPad(books, index));
 
-    /// <summary>Why a session of this kind may not use the store, with the remedy; null if it may.</summary>
-    /// <remarks>A store takes the kind of its first key. One that holds both, from format 1, counts as real.</remarks>
-    public string? FindKindFault(bool simulated)
+    /// <summary>Why a session of this kind may use neither the store nor its pads, with the remedy; null if it may.</summary>
+    public string? FindKindFault(bool simulated) => FindOtherKind(simulated) ?? (!simulated && pads.Exposed
+        ? "the authentication pool was refilled from simulated key, which gives away its hash key: run qkd lab reseed"
+        : null);
+
+    /// <summary>A store takes the kind of its first key. One that holds both, from format 1, counts as real.</summary>
+    public string? FindOtherKind(bool simulated)
     {
-        bool? storeSimulated = File.Database.Query<bool?>("SELECT simulated FROM keys ORDER BY simulated LIMIT 1", row => row.GetBoolean(0))
-            .FirstOrDefault();
-        return (storeSimulated, simulated) switch
+        List<bool> kind = File.Database.Query("SELECT simulated FROM keys ORDER BY simulated LIMIT 1", row => row.GetBoolean(0));
+        return (kind, simulated) switch
         {
-            (false, true) => $"{File.Path} is a store of real key, and simulated, seeded or replayed key is not secret: "
+            ([false], true) => $"{File.Path} is a store of real key, and simulated, seeded or replayed key is not secret: "
                 + "give this run another data folder (--data)",
-            (true, false) => $"{File.Path} is a store of simulated key, which real key must not join: "
+            ([true], false) => $"{File.Path} is a store of simulated key, which real key must not join: "
                 + "give real data another data folder (--data), at both parties",
-            (_, false) when pads.Exposed =>
-                "the authentication pool was refilled from simulated key, which gives away its hash key: run qkd lab reseed",
             _ => null,
         };
     }

@@ -31,6 +31,25 @@ internal sealed class StoreComparison(KeyStore store, Party party)
         }
     }
 
+    /// <summary>Half a comparison: the store is held to what the other remembers of it, which may be an old copy and is not judged.</summary>
+    public static void Show(KeyStore store, KeyStore other)
+    {
+        Step? remembered = other.File.ReadBooks().Heard;
+        Step latest = store.File.Steps.Latest;
+        if (remembered?.Store != latest.Store)
+        {
+            return;
+        }
+
+        if (!store.File.Steps.Includes(remembered))
+        {
+            store.File.Change(books => books.Discord = Discord.WentBack);
+            return;
+        }
+
+        other.File.Change(books => books.Heard = books.Heard == remembered ? latest : books.Heard);
+    }
+
     public StoreReport Report() => store.File.Change(books => new StoreReport(
         store.File.Steps.Latest, books.Heard, books.Tail, store.Ledger.KeyEndingAt(books.Tail),
         store.PoolId, store.PadsSpent, books.Diverged && !books.Discord.IsLasting() ? Discord.Differs : books.Discord, hasChecked));

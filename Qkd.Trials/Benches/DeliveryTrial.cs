@@ -45,8 +45,9 @@ internal static class DeliveryTrial
         aliceStore.Commit(key);
         bobStore.Commit(key);
 
-        KeyDelivery alice = new(aliceStore, Party.Alice, TimeSpan.FromDays(1), new NodeStatus("alice", "alice"));
-        KeyDelivery bob = new(bobStore, Party.Bob, TimeSpan.FromDays(1), new NodeStatus("bob", "bob"));
+        var terms = new HoldTerms(TimeSpan.FromDays(1), HeldKeys.MaxKeys);
+        KeyDelivery alice = new(aliceStore, Party.Alice, terms, new NodeStatus("alice", "alice"), NullLogger.Instance);
+        KeyDelivery bob = new(bobStore, Party.Bob, terms, new NodeStatus("bob", "bob"), NullLogger.Instance);
         using ActorSystem system = ActorSystems.CreateLocal(NullLoggerFactory.Instance);
         await KeyDelivery.StartBoth(system, RandomNumberGenerator.GetBytes(32), alice, bob, cancellation);
         await using LocalKeyServers servers = await LocalKeyServers.Start(data, 0, alice, bob, NullLoggerFactory.Instance);

@@ -45,9 +45,9 @@ internal sealed class KeyComparison(LabFolder lab)
         public void Export(CancellationToken cancellation)
         {
             using var keys = new KeyStore(store);
-            if (keys.Ledger.Diverged)
+            if (keys.Discord.Explain() is { } discord)
             {
-                throw new InvalidDataException(KeyLedger.DivergedReason);
+                throw new InvalidDataException(discord);
             }
 
             try

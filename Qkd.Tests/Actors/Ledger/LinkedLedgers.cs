@@ -16,7 +16,10 @@ internal sealed class LinkedLedgers : IAsyncDisposable
     public LinkedLedgers(double patienceSeconds = 60)
     {
         KeyDelivery For(Party party) =>
-            new(Stores[party], party, StorePair.Lifetime, new NodeStatus($"{party}", $"{party}")) { Patience = TimeSpan.FromSeconds(patienceSeconds) };
+            new(Stores[party], party, StorePair.Terms, new NodeStatus($"{party}", $"{party}"), NullLogger.Instance)
+            {
+                Patience = TimeSpan.FromSeconds(patienceSeconds),
+            };
         (Alice, Bob) = (For(Party.Alice), For(Party.Bob));
     }
 
@@ -26,7 +29,8 @@ internal sealed class LinkedLedgers : IAsyncDisposable
 
     public KeyDelivery Bob { get; }
 
-    public Task Start() => KeyDelivery.StartBoth(system = ActorSystems.CreateLocal(NullLoggerFactory.Instance), [1, 2, 3], Alice, Bob, TestContext.Current.CancellationToken);
+    public Task Start() => KeyDelivery.StartBoth(
+        system = ActorSystems.CreateLocal(NullLoggerFactory.Instance), [1, 2, 3], Alice, Bob, TestContext.Current.CancellationToken);
 
     public Task Stop() => system?.Terminate() ?? Task.CompletedTask;
 

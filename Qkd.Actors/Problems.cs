@@ -1,4 +1,5 @@
 using Microsoft.Extensions.Logging;
+using Qkd.Storage;
 using Qkd.Storage.Keys;
 
 namespace Qkd.Actors;
@@ -8,10 +9,10 @@ internal static class Problems
     public const string DiscordTopic = "key stores";
 
     /// <summary>Shows why the store spends nothing, or that this is over, and returns it.</summary>
-    public static Discord ShowDiscord(this NodeStatus status, ILogger log, KeyStore store)
+    public static Discord ShowDiscord(this NodeStatus status, ILogger log, Party party, KeyStore store)
     {
         Discord discord = store.Discord;
-        status.Set(log, DiscordTopic, discord.Explain());
+        status.Set(log, DiscordTopic, discord == Discord.None ? null : $"{party} stops because {discord.Explain()}");
         return discord;
     }
 

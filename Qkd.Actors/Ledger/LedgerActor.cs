@@ -193,7 +193,8 @@ internal sealed class LedgerActor(KeyDelivery delivery, Props endpoint) : Untype
         delivery.Status.Set(delivery.Log, Topic, null);
         if (!peer.Stores.Agreed)
         {
-            DrawFault fault = delivery.Status.ShowDiscord(delivery.Log, store) == Discord.None ? DrawFault.PeerOutOfReach : DrawFault.Halted;
+            Discord discord = delivery.Status.ShowDiscord(delivery.Log, delivery.Party, store);
+            DrawFault fault = discord == Discord.None ? DrawFault.PeerOutOfReach : DrawFault.Halted;
             Suspend(fault);
             return new DrawRefusal(fault);
         }

@@ -247,7 +247,7 @@ internal abstract class Coordinator : UntypedActor, IWithTimers
             Resources.Status.Set(Resources.Log, "comparison", $"No session starts: {error.Message}");
         }
 
-        if (Resources.Status.ShowDiscord(Resources.Log, Resources.Keys).Explain() is { } discord)
+        if (Resources.Status.ShowDiscord(Resources.Log, Resources.Party, Resources.Keys).Explain() is { } discord)
         {
             EndSessions(discord);
         }

@@ -164,7 +164,8 @@ internal sealed class LocalLink : IAsyncDisposable
 
     private void ThrowIfStoresDisagree()
     {
-        Discord atAlice = Alice.Status.ShowDiscord(Alice.Log, Alice.Keys), atBob = Bob.Status.ShowDiscord(Bob.Log, Bob.Keys);
+        Discord atAlice = Alice.Status.ShowDiscord(Alice.Log, Party.Alice, Alice.Keys);
+        Discord atBob = Bob.Status.ShowDiscord(Bob.Log, Party.Bob, Bob.Keys);
         if (atBob == Discord.WentBack || atAlice == Discord.None)
         {
             atBob.ThrowIfAny(Bob.Keys.File.Path);

@@ -119,7 +119,7 @@ public sealed class LedgerActorSpecs
         await link.Start();
 
         Assert.Equal(DrawFault.Halted, (await Draw(link.Alice, StorePair.Draw(32))).Refusal?.Fault);
-        Assert.Equal([Discord.Differs.Explain()!], link.Bob.Status.Problems.Values);
+        Assert.Contains("do not hold the same key", Assert.Single(link.Bob.Status.Problems.Values));
     }
 
     [Fact]

@@ -181,14 +181,13 @@ public sealed class KeyStoreSpecs : IDisposable
         Guid heldId = Guid.NewGuid();
         using (var old = new Database(pair.Folder["old.db"], "PRAGMA page_size = 1024", KeySchema.Version1))
         {
+            old.Execute("UPDATE books SET json = ?1", """{"head":8,"tail":140,"heldKeys":1,"held":8}""");
+            old.Execute("INSERT INTO keys VALUES (1, ?1, 1, 0, 40, 1, 0), (2, ?2, 2, 40, 140, 0, 0)", Guid.NewGuid(), Guid.NewGuid());
+            old.Execute("INSERT INTO tape VALUES (0, 40, 1, zeroblob(1024), ?1), (40, 100, 0, zeroblob(1024), ?2)", key[..40], key[40..]);
+            old.Execute("INSERT INTO held VALUES (0, ?1, 8, 'master', 'slave', 1e15)", heldId);
+
             // The pool was refilled from the simulated key, and those pads are spent.
-            old.Execute("""
-                UPDATE books SET json = '{"head":8,"tail":140,"heldKeys":1,"held":8}';
-                INSERT INTO keys VALUES (1, ?1, 1, 0, 40, 1, 0), (2, ?2, 2, 40, 140, 0, 0);
-                INSERT INTO tape VALUES (0, 40, 1, zeroblob(1024), ?3), (40, 100, 0, zeroblob(1024), ?4);
-                INSERT INTO held VALUES (0, ?5, 8, 'master', 'slave', 1e15);
-                INSERT INTO pool VALUES ('pool', 300, zeroblob(1024), randomblob(16))
-                """, Guid.NewGuid(), Guid.NewGuid(), key[..40], key[40..], heldId);
+            old.Execute("INSERT INTO pool VALUES ('pool', 300, zeroblob(1024), randomblob(16))");
         }
 
         using var store = new KeyStore(pair.Folder["old.db"]);

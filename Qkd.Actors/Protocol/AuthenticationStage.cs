@@ -35,6 +35,9 @@ internal sealed class AuthenticationStage(PartyResources party) : IStage
         session.Peer.Send(chosen);
         session.Peer.Send(new TranscriptTag(session.Peer.Transcript.Tag(pad.AliceTagPad)));
         Verify(session, pad.BobTagPad);
+
+        // Noted now too, in case the session's report is written the moment that its key exists.
+        Note(session, chosen);
         Commit(session, () => keys.Commit(KeyOf(session, chosen)));
         CrashPoints.Reach(CrashPoints.Committed);
         Note(session, chosen);

@@ -30,7 +30,9 @@ internal sealed class NodeWriter(LabFolder lab, NodePlan node)
         foreach (Setting setting in NodeSettings.For(node.Role).Where(work.Has))
         {
             // The user's paths are relative to where the command ran, which the node does not know.
-            given[setting.Name] = setting is Setting<string> { Placeholder: "FILE" or "DIR" } path ? Path.GetFullPath(work.GetPath(path)) : work.Given[setting.Name];
+            given[setting.Name] = setting is Setting<string> { Placeholder: "FILE" or "DIR" } path
+                ? string.Join(Setting.Between, work.GetPaths(path).Select(Path.GetFullPath))
+                : work.Given[setting.Name];
         }
 
         WriteIdentity(alice);

@@ -2,6 +2,7 @@ using Microsoft.Extensions.Logging;
 using Qkd.Actors;
 using Qkd.Actors.Sessions;
 using Qkd.Drivers;
+using Qkd.Drivers.Recordings;
 using Qkd.Stages;
 using Qkd.Storage;
 using Qkd.Storage.History;
@@ -41,6 +42,11 @@ internal sealed class PartySetup : IDisposable
         SessionPolicy policy = link.PolicyFor(Device);
         DataFolder data = link.Data;
         Own(Claim(data));
+        if (!attended && Device is RecordedDevice recorded)
+        {
+            logs.CreateLogger(party.ToString()).LogInformation("Read {Recording}", recorded.Source.Summary);
+        }
+
         return new PartyResources
         {
             Party = party,

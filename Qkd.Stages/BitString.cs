@@ -10,11 +10,15 @@ internal sealed class BitString
     // Bytes rather than words, because the serializer copies only a byte array in one piece.
     private readonly byte[] bytes;
 
-    public BitString(long length)
+    public BitString(long length) : this(length, pinned: false)
+    {
+    }
+
+    private BitString(long length, bool pinned)
     {
         ArgumentOutOfRangeException.ThrowIfNegative(length);
         Length = length;
-        bytes = new byte[checked((int)((length + 63) / 64 * 8))];
+        bytes = GC.AllocateArray<byte>(checked((int)((length + 63) / 64 * 8)), pinned);
     }
 
     public long Length { get; }
@@ -26,6 +30,9 @@ internal sealed class BitString
         get => (bytes[index >> 3] >> (int)(index & 7) & 1) != 0;
         set => bytes[index >> 3] = (byte)(bytes[index >> 3] & ~(1 << (int)(index & 7)) | (value ? 1 : 0) << (int)(index & 7));
     }
+
+    /// <summary>Zero bits that the garbage collector never moves, so that <see cref="Clear"/> leaves no copy behind.</summary>
+    public static BitString Secret(long length) => new(length, pinned: true);
 
     public static BitString Random(long length, IRandomSource source)
     {
@@ -67,7 +74,7 @@ internal sealed class BitString
     {
         if (start < 0 || targetStart < 0 || length < 0 || start + length > Length || targetStart + length > target.Length)
         {
-            throw new ArgumentOutOfRangeException(nameof(length), $"{length} bits from {start} of {Length} to {targetStart} of {target.Length}");
+            ThrowOutside(start, target, targetStart, length);
         }
 
         Span<ulong> from = Words, to = target.Words;
@@ -112,6 +119,9 @@ internal sealed class BitString
             Words[^1] &= (1UL << (int)(Length % 64)) - 1;
         }
     }
+
+    private void ThrowOutside(long start, BitString target, long targetStart, long length) => throw new ArgumentOutOfRangeException(
+        nameof(length), $"{length} bits from {start} of {Length} to {targetStart} of {target.Length}");
 
     private static void CopyIntoWord(ReadOnlySpan<ulong> from, long start, Span<ulong> to, long targetStart, int count)
     {

@@ -9,22 +9,33 @@ internal sealed record Outcomes(AnnouncementBlock Block) : SessionMessage;
 
 internal sealed record TestSymbols(BitString Symbols) : SessionMessage;
 
-/// <summary>Bob announces designations and test outcomes, Alice her test symbols. Both count them and keep the rest as raw key.</summary>
+/// <summary>Bob announces designations, cells and test outcomes, Alice her test symbols. Both count them and keep the raw key.</summary>
 internal sealed class AnnouncementStage(PartyResources party) : IStage
 {
+    /// <summary>Alice answers after so many blocks, which bounds what waits in her memory however slow she is.</summary>
+    private const int BlocksPerTurn = 16;
+
     public string Name => "announcement";
 
     public void AsAlice(Session session)
     {
         AliceRounds rounds = session.Symbols!;
-        var answers = new List<BitString>();
-        while (!rounds.Complete)
+        for (bool first = true; !rounds.Complete; first = false)
         {
-            answers.Add(rounds.Sift(session.Peer.Receive<Outcomes>().Block));
+            var answers = new List<BitString>();
+            while (!rounds.Complete && answers.Count < BlocksPerTurn)
+            {
+                answers.Add(rounds.Sift(session.Peer.Receive<Outcomes>().Block));
+            }
+
+            if (first)
+            {
+                SpendRecording(session);
+            }
+
+            answers.ForEach(symbols => session.Peer.Send(new TestSymbols(symbols)));
         }
 
-        SpendRecording(session);
-        answers.ForEach(symbols => session.Peer.Send(new TestSymbols(symbols)));
         Keep(session, rounds.Counts, rounds.RawKey);
     }
 
@@ -33,15 +44,11 @@ internal sealed class AnnouncementStage(PartyResources party) : IStage
         BobRounds rounds = session.Outcomes!;
         IReadOnlyList<AnnouncementBlock> blocks = rounds.Announcements;
         SpendRecording(session);
-        for (int block = 0; block < blocks.Count; block++)
+        foreach (int[] turn in Enumerable.Range(0, blocks.Count).Chunk(BlocksPerTurn))
         {
-            session.ShowProgress(Name, (double)block / blocks.Count);
-            session.Peer.Send(new Outcomes(blocks[block]));
-        }
-
-        for (int block = 0; block < blocks.Count; block++)
-        {
-            rounds.Count(block, session.Peer.Receive<TestSymbols>().Symbols);
+            session.ShowProgress(Name, (double)turn[0] / blocks.Count);
+            Array.ForEach(turn, block => session.Peer.Send(new Outcomes(blocks[block])));
+            Array.ForEach(turn, block => rounds.Count(block, session.Peer.Receive<TestSymbols>().Symbols));
         }
 
         Keep(session, rounds.Counts, rounds.RawKey);

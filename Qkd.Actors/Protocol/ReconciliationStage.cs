@@ -2,9 +2,9 @@ using System.Diagnostics;
 using Akka.Actor;
 using Qkd.Actors.Decoding;
 using Qkd.Actors.Sessions;
-using Qkd.Solver.Model;
 using Qkd.Stages;
 using Qkd.Stages.Decision;
+using Qkd.Stages.Reconciliation;
 using Qkd.Stages.Records;
 
 namespace Qkd.Actors.Protocol;
@@ -29,12 +29,12 @@ internal sealed class ReconciliationStage(PartyResources party, IActorRef decode
     public void AsAlice(Session session)
     {
         long start = Stopwatch.GetTimestamp();
-        var frames = new Frames(session.Frames, session.Bits, party.Policy.EpsilonEc);
+        using var frames = new Frames(session.Frames, session.Bits, party.Policy.EpsilonEc);
         var batch = new FrameBatch(decoders, Activity.Current?.Id, session.Cancellation);
         for (int frame = 0; frame < frames.Count; frame++)
         {
             BitString bobs = session.Peer.Receive<Syndrome>().Bits;
-            bobs.XorWith(frames.Encode(frame));
+            Subtract(bobs, frames.Encode(frame));
             batch.Submit(frame, session.Frames[frame], bobs);
         }
 
@@ -45,13 +45,14 @@ internal sealed class ReconciliationStage(PartyResources party, IActorRef decode
             Note(session, frames, frame, answer);
             if (answer == FrameAnswer.More)
             {
-                BitString? bobs = session.Peer.Receive<RescueChecks>().Bits, own = frames.Rescue(frame);
-                bobs?.XorWith(own!);
+                BitString? bobs = session.Peer.Receive<RescueChecks>().Bits;
+                Subtract(bobs, frames.Rescue(frame));
                 batch.Rescue(frame, bobs);
             }
             else if (errors is not null)
             {
                 frames.Correct(frame, errors);
+                errors.Clear();
             }
         }
 
@@ -64,7 +65,7 @@ internal sealed class ReconciliationStage(PartyResources party, IActorRef decode
 
     public void AsBob(Session session)
     {
-        var frames = new Frames(session.Frames, session.Bits, party.Policy.EpsilonEc);
+        using var frames = new Frames(session.Frames, session.Bits, party.Policy.EpsilonEc);
         for (int frame = 0; frame < frames.Count; frame++)
         {
             session.Peer.Send(new Syndrome(frames.Encode(frame)));
@@ -86,12 +87,20 @@ internal sealed class ReconciliationStage(PartyResources party, IActorRef decode
         Conclude(session, frames, session.Peer.Receive<Verdicts>().Equal);
     }
 
+    /// <summary>Leaves the parities of the errors. Alice's own are never sent, so they are wiped.</summary>
+    private static void Subtract(BitString? bobs, BitString? own)
+    {
+        bobs?.XorWith(own!);
+        own?.Clear();
+    }
+
     private static void Conclude(Session session, Frames frames, bool[] equal)
     {
         long rawBits = session.Bits.Length;
         session.Bits = frames.Confirm(equal);
         Leakage leakage = frames.Leakage;
-        double efficiency = (1 - (double)leakage.TotalBits / rawBits) / Shannon.Capacity(session.Estimate.BitErrorRate);
+        var channel = RawKeyChannel.Of(session.Plan.Settings, session.Report.Counts, session.Estimate, session.Calibration.Detector);
+        double efficiency = (1 - (double)leakage.TotalBits / rawBits) / channel.Capacity;
         session.Report = session.Report with
         {
             Reconciliation = new ReconciliationReport(rawBits, frames.Count, leakage.FailedFrames, leakage.TotalBits, efficiency,

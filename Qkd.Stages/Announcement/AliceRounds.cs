@@ -1,4 +1,5 @@
 using System.Numerics;
+using System.Runtime.CompilerServices;
 using Qkd.Solver.Model;
 
 namespace Qkd.Stages.Announcement;
@@ -9,14 +10,17 @@ internal sealed class AliceRounds
     private readonly ProtocolSettings settings;
     private readonly BlockCutter cutter;
     private readonly Queue<(long FirstRound, BitString High, BitString Low)> unsifted = [];
-    private readonly List<BitString> keyParts = [];
+    private readonly SiftedKey key;
     private readonly long[] counts;
-    private BitString? rawKey;
 
     public AliceRounds(ProtocolSettings settings, long rounds)
     {
-        this.settings = settings;
-        cutter = new BlockCutter(rounds, (first, symbols) => unsifted.Enqueue((first, RoundBits.Plane(symbols, 1), RoundBits.Plane(symbols, 0))));
+        (this.settings, key) = (settings, new SiftedKey(settings));
+        cutter = new BlockCutter(rounds, (first, symbols) =>
+        {
+            (BitString high, BitString low) = RoundBits.Labels(symbols);
+            unsifted.Enqueue((first, high, low));
+        });
         counts = new long[settings.AlphabetSize];
     }
 
@@ -25,7 +29,8 @@ internal sealed class AliceRounds
 
     public long[] Counts => Complete ? counts : throw Unsifted();
 
-    public BitString RawKey => Complete ? rawKey ??= RoundBits.Join(keyParts) : throw Unsifted();
+    /// <summary>Sorted by class, as <see cref="SiftedKey"/> says. Whoever takes it must wipe it.</summary>
+    public BitString RawKey => Complete ? key.Join() : throw Unsifted();
 
     public void Append(ReadOnlySpan<byte> symbols)
     {
@@ -48,20 +53,37 @@ internal sealed class AliceRounds
             throw new InvalidDataException("Bob's announcement is empty, or comes after the session's last round");
         }
 
-        next.Validate(settings, sent.FirstRound, sent.High.Length);
+        BitString marks = key.Scratch(sent.High.Length);
+        long[] keyCounts = next.Validate(settings, sent.FirstRound, marks);
         unsifted.Dequeue();
-        BitString testSymbols = TestSymbols(next, sent.High.Words, sent.Low.Words);
-        next.AddTo(counts, settings, testSymbols);
-        keyParts.Add(RoundBits.Sift(next, sent.High, sent.Low));
-        sent.High.Clear();
-        sent.Low.Clear();
+        BitString testSymbols = TestSymbols(next.Mark(RoundKinds.Test, marks).Words, next.Regions.Length, sent.High.Words, sent.Low.Words);
+        next.CountTests(counts, settings, testSymbols);
+        for (int symbol = settings.KeyIndex; symbol < counts.Length; symbol++)
+        {
+            counts[symbol] += keyCounts[symbol];
+        }
+
+        key.Add(next, keyCounts, sent.High, sent.Low);
         return testSymbols;
     }
 
-    private static BitString TestSymbols(AnnouncementBlock block, ReadOnlySpan<ulong> high, ReadOnlySpan<ulong> low)
+    /// <summary>Wipes what a session that ends early leaves here.</summary>
+    public void Clear()
     {
-        var symbols = new BitString(2L * block.Regions.Length);
-        Span<ulong> packed = symbols.Words, tests = block.Tests.Words;
+        cutter.Clear();
+        key.Clear();
+        foreach ((_, BitString high, BitString low) in unsifted)
+        {
+            high.Clear();
+            low.Clear();
+        }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private static BitString TestSymbols(ReadOnlySpan<ulong> tests, int count, ReadOnlySpan<ulong> high, ReadOnlySpan<ulong> low)
+    {
+        var symbols = new BitString(2L * count);
+        Span<ulong> packed = symbols.Words;
         for (int word = 0, test = 0; word < tests.Length; word++)
         {
             for (ulong left = tests[word]; left != 0; left &= left - 1, test++)

@@ -1,28 +1,63 @@
 using System.Numerics;
+using System.Runtime.CompilerServices;
 using Qkd.Solver.Model;
 
 namespace Qkd.Stages.Announcement;
 
 /// <summary>What Bob makes public about a run of consecutive rounds.</summary>
-/// <param name="Tests">One bit a round, set for a test round.</param>
-/// <param name="Discards">One bit a round, set for a discarded key round; empty if the settings discard none.</param>
+/// <param name="Kinds">The rounds' <see cref="RoundKinds"/>: a string for each binary digit, the lowest first.</param>
 /// <param name="Regions">The region of each test round, in order.</param>
-internal sealed record AnnouncementBlock(long FirstRound, BitString Tests, BitString Discards, byte[] Regions)
+internal sealed record AnnouncementBlock(long FirstRound, BitString[] Kinds, byte[] Regions)
 {
     /// <summary>Rounds in every block but a session's last.</summary>
     public const int MaxRounds = 1 << 21;
 
-    /// <summary>The kept key rounds among the 64 rounds of one word.</summary>
-    public ulong Kept(int word)
+    /// <summary>Sets the bits of the rounds of one kind, and clears the others.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public BitString Mark(int kind, BitString marks)
     {
-        ulong others = Tests.Words[word] | (Discards.Length > 0 ? Discards.Words[word] : 0);
-        return ~others & ulong.MaxValue >> (int)Math.Max(0, 64L * (word + 1) - Tests.Length);
+        Span<ulong> words = marks.Words;
+        words.Fill(ulong.MaxValue);
+        for (int digit = 0; digit < Kinds.Length; digit++)
+        {
+            ReadOnlySpan<ulong> digits = Kinds[digit].Words;
+            ulong flip = (kind >> digit & 1) == 0 ? ulong.MaxValue : 0;
+            int word = 0;
+            for (; word <= words.Length - Vector<ulong>.Count; word += Vector<ulong>.Count)
+            {
+                (Vector.Create<ulong>(words[word..]) & (Vector.Create(digits[word..]) ^ Vector.Create(flip))).CopyTo(words[word..]);
+            }
+
+            for (; word < words.Length; word++)
+            {
+                words[word] &= digits[word] ^ flip;
+            }
+        }
+
+        marks.ClearTail();
+        return marks;
     }
 
-    public long CountKept() => Tests.Length - Regions.Length - Discards.CountOnes();
+    /// <summary>The counts of these rounds' key symbols; those of test rounds need Alice's answer, and are zero.</summary>
+    public long[] CountKeyRounds(ProtocolSettings settings, BitString scratch)
+    {
+        long[] counts = new long[settings.AlphabetSize];
+        for (int cell = 0; cell < settings.CellCount; cell++)
+        {
+            counts[settings.CellIndex(cell)] = Mark(RoundKinds.OfCell(cell), scratch).CountOnes();
+        }
 
-    /// <summary>Adds these rounds to the counts, given Alice's symbol for each test round as two bits, low one first.</summary>
-    public void AddTo(long[] counts, ProtocolSettings settings, BitString testSymbols)
+        if (settings.Discards)
+        {
+            counts[settings.DiscardIndex] = Mark(RoundKinds.Discarded, scratch).CountOnes();
+        }
+
+        return counts;
+    }
+
+    /// <summary>Adds the test rounds to the counts, given Alice's symbol for each as two bits, low one first.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public void CountTests(long[] counts, ProtocolSettings settings, BitString testSymbols)
     {
         ReadOnlySpan<ulong> symbols = testSymbols.Words;
         byte[] regions = Regions;
@@ -31,31 +66,24 @@ internal sealed record AnnouncementBlock(long FirstRound, BitString Tests, BitSt
         {
             counts[(int)(symbols[test / 32] >> 2 * test & 3) * regionCount + regions[test]]++;
         }
-
-        counts[settings.KeyIndex] += CountKept();
-        if (settings.Discards)
-        {
-            counts[settings.DiscardIndex] += Discards.CountOnes();
-        }
     }
 
-    /// <summary>Throws <see cref="InvalidDataException"/> unless this is a well-formed announcement of just these rounds.</summary>
-    public void Validate(ProtocolSettings settings, long firstRound, long rounds)
+    /// <summary>
+    /// Throws <see cref="InvalidDataException"/> unless this is a well-formed announcement of just these rounds,
+    /// and returns <see cref="CountKeyRounds"/>.
+    /// </summary>
+    /// <param name="scratch">A bit for each round.</param>
+    public long[] Validate(ProtocolSettings settings, long firstRound, BitString scratch)
     {
+        long rounds = scratch.Length;
         Require(FirstRound == firstRound, $"begins at round {FirstRound}");
-        Require(RoundBits.Holds(Tests, rounds), $"does not designate {rounds} rounds");
-        Require(RoundBits.Holds(Discards, settings.Discards ? rounds : 0), "has a list of discarded rounds of the wrong length");
-        Require(Regions?.Length == Tests.CountOnes(), "does not give one region for each test round");
+        Require(Kinds?.Length == RoundKinds.Bits(settings) && Kinds.All(digits => RoundBits.Holds(digits, rounds)),
+            $"does not designate {rounds} rounds");
+        Require(Regions?.Length == Mark(RoundKinds.Test, scratch).CountOnes(), "does not give one region for each test round");
         Require(!Regions.AsSpan().ContainsAnyInRange((byte)settings.Regions.RegionCount, byte.MaxValue), "names a region that does not exist");
-
-        ReadOnlySpan<ulong> tests = Tests.Words, discards = Discards.Words;
-        int both = 0;
-        for (int word = 0; word < discards.Length; word++)
-        {
-            both += BitOperations.PopCount(tests[word] & discards[word]);
-        }
-
-        Require(both == 0, "discards a test round");
+        long[] counts = CountKeyRounds(settings, scratch);
+        Require(counts.Sum() + Regions!.Length == rounds, "names a kind of round that does not exist");
+        return counts;
 
         void Require(bool holds, string fault)
         {

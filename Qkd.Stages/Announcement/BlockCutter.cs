@@ -4,7 +4,7 @@ namespace Qkd.Stages.Announcement;
 /// <param name="take">Gets each block's first round and its bytes, which are wiped afterwards.</param>
 internal sealed class BlockCutter(long rounds, Action<long, ReadOnlySpan<byte>> take)
 {
-    private byte[] block = new byte[Math.Min(rounds, AnnouncementBlock.MaxRounds)];
+    private byte[] block = GC.AllocateArray<byte>((int)Math.Min(rounds, AnnouncementBlock.MaxRounds), pinned: true);
     private long first;
     private int filled;
 
@@ -32,6 +32,8 @@ internal sealed class BlockCutter(long rounds, Action<long, ReadOnlySpan<byte>> 
             block = [];
         }
     }
+
+    public void Clear() => Array.Clear(block);
 
     /// <summary>Anything announced earlier would let Eve adapt to it in the rounds still to come.</summary>
     public void ThrowUnlessComplete()

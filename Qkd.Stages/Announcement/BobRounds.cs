@@ -1,4 +1,6 @@
 using System.Numerics;
+using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
 using Qkd.Solver.Model;
 using Qkd.Stages.Categorisation;
 
@@ -10,14 +12,13 @@ internal sealed class BobRounds
     private readonly ProtocolSettings settings;
     private readonly BlockCutter cutter;
     private readonly List<AnnouncementBlock> blocks = [];
-    private readonly List<BitString> keyParts = [];
+    private readonly SiftedKey key;
     private readonly HashSet<int> counted = [];
     private readonly long[] counts;
-    private BitString? rawKey;
 
     public BobRounds(ProtocolSettings settings, long rounds)
     {
-        this.settings = settings;
+        (this.settings, key) = (settings, new SiftedKey(settings));
         cutter = new BlockCutter(rounds, Take);
         counts = new long[settings.AlphabetSize];
     }
@@ -37,12 +38,13 @@ internal sealed class BobRounds
 
     public long[] Counts => Complete ? counts : throw new InvalidOperationException("Alice has not answered every announcement");
 
+    /// <summary>Sorted by class, as <see cref="SiftedKey"/> says. Whoever takes it must wipe it.</summary>
     public BitString RawKey
     {
         get
         {
             cutter.ThrowUnlessComplete();
-            return rawKey ??= RoundBits.Join(keyParts);
+            return key.Join();
         }
     }
 
@@ -57,21 +59,33 @@ internal sealed class BobRounds
         cutter.Append(outcomes);
     }
 
-    /// <summary>Counts a block with Alice's answer. Throws <see cref="InvalidDataException"/> for a malformed or repeated one.</summary>
+    /// <summary>
+    /// Counts a block with Alice's answer, and lets go of it. Throws <see cref="InvalidDataException"/> for a malformed or repeated one.
+    /// </summary>
     public void Count(int block, BitString aliceTestSymbols)
     {
-        if (block < 0 || block >= Announcements.Count || !RoundBits.Holds(aliceTestSymbols, 2L * blocks[block].Regions.Length) || !counted.Add(block))
+        if (block < 0 || block >= Announcements.Count
+            || !RoundBits.Holds(aliceTestSymbols, 2L * blocks[block].Regions.Length) || !counted.Add(block))
         {
             throw new InvalidDataException($"Alice's test symbols for block {block} are repeated or do not match Bob's announcement");
         }
 
-        blocks[block].AddTo(counts, settings, aliceTestSymbols);
+        blocks[block].CountTests(counts, settings, aliceTestSymbols);
+
+        // Through a span, so that a caller may count while it lists the announcements.
+        CollectionsMarshal.AsSpan(blocks)[block] = blocks[block] with { Kinds = [], Regions = [] };
     }
 
-    private void Take(long firstRound, ReadOnlySpan<byte> outcomes)
+    /// <summary>Wipes what a session that ends early leaves here.</summary>
+    public void Clear()
     {
-        BitString tests = RoundBits.Within(outcomes, 0, Partition.MaxRegions - 1);
-        BitString discards = RoundBits.Within(settings.Discards ? outcomes : [], Outcomes.Discarded, Outcomes.Discarded);
+        cutter.Clear();
+        key.Clear();
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private static byte[] RegionsOf(ReadOnlySpan<byte> outcomes, BitString tests)
+    {
         byte[] regions = new byte[tests.CountOnes()];
         ReadOnlySpan<ulong> words = tests.Words;
         for (int word = 0, test = 0; word < words.Length; word++)
@@ -82,11 +96,21 @@ internal sealed class BobRounds
             }
         }
 
-        var block = new AnnouncementBlock(firstRound, tests, discards, regions);
-        BitString high = RoundBits.Plane(outcomes, 1), low = RoundBits.Plane(outcomes, 0);
-        blocks.Add(block);
-        keyParts.Add(RoundBits.Sift(block, high, low));
-        high.Clear();
-        low.Clear();
+        return regions;
+    }
+
+    private void Take(long firstRound, ReadOnlySpan<byte> outcomes)
+    {
+        BitString marks = key.Scratch(outcomes.Length);
+        var block = new AnnouncementBlock(firstRound, RoundBits.Kinds(outcomes, settings.Regions.RegionCount, RoundKinds.Bits(settings)), []);
+        blocks.Add(block with { Regions = RegionsOf(outcomes, block.Mark(RoundKinds.Test, marks)) });
+        long[] keyCounts = block.CountKeyRounds(settings, marks);
+        for (int symbol = settings.KeyIndex; symbol < counts.Length; symbol++)
+        {
+            counts[symbol] += keyCounts[symbol];
+        }
+
+        (BitString high, BitString low) = RoundBits.Labels(outcomes);
+        key.Add(block, keyCounts, high, low);
     }
 }

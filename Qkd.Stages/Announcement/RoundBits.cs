@@ -1,5 +1,6 @@
 using System.Numerics;
 using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
 using System.Runtime.Intrinsics;
 using System.Runtime.Intrinsics.X86;
 
@@ -8,45 +9,60 @@ namespace Qkd.Stages.Announcement;
 /// <summary>Kernels on rounds packed one bit each, 64 to a word.</summary>
 internal static class RoundBits
 {
-    /// <summary>One chosen bit of every byte.</summary>
-    public static BitString Plane(ReadOnlySpan<byte> rounds, int bit) => Select(rounds, (byte)(1 << bit), (byte)(1 << bit), byte.MaxValue);
-
-    /// <summary>Marks the bytes that lie from <paramref name="min"/> to <paramref name="max"/>.</summary>
-    public static BitString Within(ReadOnlySpan<byte> rounds, byte min, byte max) => Select(rounds, byte.MaxValue, min, max);
-
-    /// <summary>The raw key of a block: for each 64 rounds the kept ones' high bits, then their low bits.</summary>
+    /// <summary>Bits 1 and 0 of every byte, which are secret.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public static BitString Sift(AnnouncementBlock block, BitString high, BitString low)
+    public static (BitString High, BitString Low) Labels(ReadOnlySpan<byte> rounds)
     {
-        var key = new BitString(2 * block.CountKept());
-        Span<ulong> words = key.Words, highs = high.Words, lows = low.Words;
-        int length = 0;
-        for (int word = 0; word < highs.Length; word++)
+        BitString high = BitString.Secret(rounds.Length), low = BitString.Secret(rounds.Length);
+        Span<uint> highs = Halves(high), lows = Halves(low);
+        for (int half = 0; half < (rounds.Length + 31) / 32; half++)
         {
-            ulong kept = block.Kept(word);
-            int count = BitOperations.PopCount(kept);
-            Write(words, length, Compress(highs[word], kept), count);
-            Write(words, length + count, Compress(lows[word], kept), count);
-            length += 2 * count;
+            Vector256<byte> bytes = Load(rounds, half);
+            (highs[half], lows[half]) = (Digits(bytes, 1), Digits(bytes, 0));
         }
 
-        return key;
+        return (high, low);
     }
 
-    /// <summary>Joins the parts, and wipes them and empties their list so that only one copy of a key is left.</summary>
-    public static BitString Join(List<BitString> parts)
+    /// <summary>The <see cref="RoundKinds"/> of Bob's outcomes, a string for each binary digit.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public static BitString[] Kinds(ReadOnlySpan<byte> outcomes, int regions, int digits)
     {
-        var whole = new BitString(parts.Sum(part => part.Length));
-        long length = 0;
-        foreach (BitString part in parts)
+        var kinds = new BitString[digits];
+        for (int digit = 0; digit < digits; digit++)
         {
-            part.CopyTo(0, whole, length, part.Length);
-            length += part.Length;
-            part.Clear();
+            Span<uint> halves = Halves(kinds[digit] = new BitString(outcomes.Length));
+            for (int half = 0; half < (outcomes.Length + 31) / 32; half++)
+            {
+                // Four times the kind, with the key bits below it.
+                Vector256<byte> bytes = Load(outcomes, half), fourfold = Vector256.Create((byte)3) - bytes;
+                halves[half] = Digits(fourfold & Vector256.GreaterThanOrEqual(bytes, Vector256.Create((byte)regions)), digit + 2);
+            }
         }
 
-        parts.Clear();
-        return whole;
+        return kinds;
+    }
+
+    /// <summary>Writes, for each 64 rounds, the marked high bits and then the marked low bits. The key must be zero from the start on.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public static void Sift(BitString high, BitString highMarks, BitString low, BitString lowMarks, BitString key, int start)
+    {
+        Span<ulong> words = key.Words, highs = high.Words, lows = low.Words, ofHighs = highMarks.Words, ofLows = lowMarks.Words;
+        int next = start >> 6, filled = start & 63;
+        ulong pending = filled > 0 ? words[next] : 0;
+        for (int word = 0; word < highs.Length && next < words.Length; word++)
+        {
+            Append(words, ref next, ref filled, ref pending, highs[word], ofHighs[word]);
+            if (next < words.Length)
+            {
+                Append(words, ref next, ref filled, ref pending, lows[word], ofLows[word]);
+            }
+        }
+
+        if (next < words.Length)
+        {
+            words[next] = pending;
+        }
     }
 
     /// <summary>Whether bits from the other party have this length. A deserialised string need not keep its own invariants.</summary>
@@ -65,47 +81,37 @@ internal static class RoundBits
         return packed;
     }
 
-    private static ulong Compress(ulong bits, ulong mask) =>
-        Bmi2.X64.IsSupported ? Bmi2.X64.ParallelBitExtract(bits, mask) : CompressPortably(bits, mask);
-
-    private static void Write(Span<ulong> words, int position, ulong bits, int count)
+    /// <summary>Without branches, since no predictor can guess when a word fills.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static void Append(Span<ulong> words, ref int next, ref int filled, ref ulong pending, ulong bits, ulong mask)
     {
-        int offset = position & 63;
-        if (count > 0)
-        {
-            words[position >> 6] |= bits << offset;
-        }
+        ulong packed = Bmi2.X64.IsSupported ? Bmi2.X64.ParallelBitExtract(bits, mask) : CompressPortably(bits, mask);
+        int total = filled + BitOperations.PopCount(mask), full = total >> 6;
+        words[next] = pending |= packed << filled;
 
-        if (offset + count > 64)
-        {
-            words[(position >> 6) + 1] = bits >> 64 - offset;
-        }
+        // Shifting in two steps gives zero where one shift by 64 would do nothing.
+        pending = pending & (ulong)(full - 1L) | packed >> 1 >> 63 - filled;
+        (next, filled) = (next + full, total & 63);
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private static BitString Select(ReadOnlySpan<byte> rounds, byte mask, byte min, byte max)
+    private static Span<uint> Halves(BitString bits) => MemoryMarshal.Cast<ulong, uint>(bits.Words);
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static uint Digits(Vector256<byte> bytes, int digit) => (bytes.AsUInt16() << 7 - digit).AsByte().ExtractMostSignificantBits();
+
+    /// <summary>Thirty-two rounds; those past the end are zero.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static Vector256<byte> Load(ReadOnlySpan<byte> rounds, int half) =>
+        32 * half + 32 <= rounds.Length ? Vector256.Create(rounds[(32 * half)..]) : Padded(rounds[(32 * half)..]);
+
+    private static Vector256<byte> Padded(ReadOnlySpan<byte> last)
     {
-        var bits = new BitString(rounds.Length);
-        Span<ulong> words = bits.Words;
-        Vector128<byte> masks = Vector128.Create(mask), mins = Vector128.Create(min), widths = Vector128.Create((byte)(max - min));
-        int whole = rounds.Length / 64;
-        for (int word = 0; word < whole; word++)
+        Vector256<byte> padded = default;
+        for (int round = 0; round < last.Length; round++)
         {
-            ulong marks = 0;
-            for (int at = 0; at < 64; at += Vector128<byte>.Count)
-            {
-                Vector128<byte> offsets = (Vector128.Create(rounds[(64 * word + at)..]) & masks) - mins;
-                marks |= (ulong)Vector128.LessThanOrEqual(offsets, widths).ExtractMostSignificantBits() << at;
-            }
-
-            words[word] = marks;
+            padded = padded.WithElement(round, last[round]);
         }
 
-        for (int round = 64 * whole; round < rounds.Length; round++)
-        {
-            bits[round] = (byte)((rounds[round] & mask) - min) <= max - min;
-        }
-
-        return bits;
+        return padded;
     }
 }

@@ -9,9 +9,13 @@ internal sealed class Categoriser
 {
     private const int ChunkRounds = 2048;
 
+    private static readonly float ShallowEdge = Slope(1, 4 * KeyCells.Sectors), Diagonal = Slope(2, 4 * KeyCells.Sectors);
+    private static readonly float SteepEdge = Slope(3, 4 * KeyCells.Sectors);
+
     private readonly BiasedCoin designations;
     private readonly float cos, sin, discardSquared;
     private readonly Band[] bands;
+    private readonly float[] keyRadiiSquared;
     private readonly byte[] keyRounds = new byte[ChunkRounds];
 
     /// <param name="phaseCorrection">Radians by which samples are turned clockwise first.</param>
@@ -21,6 +25,7 @@ internal sealed class Categoriser
         (sin, cos) = ((float)Math.Sin(phaseCorrection), (float)Math.Cos(phaseCorrection));
         discardSquared = (float)(settings.DiscardRadius * settings.DiscardRadius);
         bands = Band.AllOf(settings.Regions);
+        keyRadiiSquared = Array.ConvertAll(settings.Cells?.Radii ?? [], radius => (float)(radius * radius));
     }
 
     /// <summary>Takes samples in amplitude units. Throws <see cref="InvalidDataException"/> if one is not finite.</summary>
@@ -99,10 +104,34 @@ internal sealed class Categoriser
             region = Vector.ConditionalSelect(reached, sector + new Vector<int>(band.FirstRegion), region);
         }
 
-        Vector<int> key = new Vector<int>(Outcomes.Key) | ~left & new Vector<int>(2) | ~lower & Vector<int>.One;
+        Vector<int> key = Cell(Vector.Abs(x), Vector.Abs(y), squared) | ~left & new Vector<int>(2) | ~lower & Vector<int>.One;
         Vector<int> discarded = Vector.LessThan(squared, new Vector<float>(discardSquared));
         return region | Vector.ConditionalSelect(discarded, new Vector<int>(Outcomes.Discarded), key) << 8;
     }
+
+    /// <summary><see cref="Outcomes.InCell"/> of each sample. It sees only magnitudes, so it cannot depend on the key bits.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private Vector<int> Cell(Vector<float> re, Vector<float> im, Vector<float> squared)
+    {
+        if (keyRadiiSquared.Length == 0)
+        {
+            return new Vector<int>(Outcomes.Key);
+        }
+
+        // A comparison that holds gives −1, and outcomes count down.
+        Vector<int> steps = Vector.GreaterThan(im, re * ShallowEdge) + Vector.GreaterThan(im, re * Diagonal) + Vector.GreaterThan(im, re * SteepEdge);
+        Vector<int> beyond = default;
+        foreach (float radiusSquared in keyRadiiSquared)
+        {
+            beyond = Vector.GreaterThanOrEqual(squared, new Vector<float>(radiusSquared));
+            steps += beyond & new Vector<int>(-KeyCells.Sectors);
+        }
+
+        return Vector.ConditionalSelect(beyond, new Vector<int>(Outcomes.Key), new Vector<int>(Outcomes.InCell(1)) + (steps << 2));
+    }
+
+    /// <summary>One step down, so that a digitiser's sample exactly on a diagonal passes the strict comparison.</summary>
+    private static float Slope(int edge, int sectors) => MathF.BitDecrement((float)Math.Tan(Math.Tau * edge / sectors));
 
     /// <summary>A ring as the kernel needs it.</summary>
     /// <param name="Slopes">Of the sector edges inside the first quadrant; null if the ring inside has the same sectors.</param>
@@ -115,10 +144,10 @@ internal sealed class Categoriser
             int first = 0;
             foreach (Ring ring in regions.Rings.Append(new Ring(double.PositiveInfinity, 1)))
             {
-                // One step down, so that a digitiser's sample exactly on a diagonal passes the strict comparison.
-                float[] slopes = [.. Enumerable.Range(1, Math.Max(ring.Sectors / 4 - 1, 0))
-                    .Select(edge => MathF.BitDecrement((float)Math.Tan(Math.Tau * edge / ring.Sectors)))];
-                bands.Add(new Band((float)(inner.OuterRadius * inner.OuterRadius), first, ring.Sectors / 4, ring.Sectors == inner.Sectors ? null : slopes));
+                int perQuadrant = ring.Sectors / 4;
+                float[] slopes = [.. Enumerable.Range(1, Math.Max(perQuadrant - 1, 0)).Select(edge => Slope(edge, ring.Sectors))];
+                float innerSquared = (float)(inner.OuterRadius * inner.OuterRadius);
+                bands.Add(new Band(innerSquared, first, perQuadrant, ring.Sectors == inner.Sectors ? null : slopes));
                 first += ring.Sectors;
                 inner = ring;
             }

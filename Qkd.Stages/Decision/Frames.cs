@@ -7,25 +7,34 @@ namespace Qkd.Stages.Decision;
 /// One party's raw key as frames on their way to confirmation. Every parity and tag is computed here and charged as it is,
 /// so nothing can be sent without being counted. Alice computes the same ones on her own bits.
 /// </summary>
-internal sealed class Frames
+internal sealed class Frames : IDisposable
 {
     private readonly FrameCode[] codes;
     private readonly BitString key;
-    private readonly long[] starts;
-    private readonly FrameEncoder?[] encoders;
+    private readonly (long Start, int Bits)[][] pieces;
+    private readonly RescueReserve?[] reserves;
     private readonly int[] rescueRounds;
     private readonly SortedSet<int> decoded = [];
 
+    /// <param name="rawKey">Class after class. The frames take their bits of each class in turn.</param>
     public Frames(FrameCode[] codes, BitString rawKey, double epsilonEc)
     {
         (this.codes, key) = (codes, rawKey);
-        starts = new long[Count];
-        for (int frame = 1; frame < Count; frame++)
+        pieces = Array.ConvertAll(codes, code => code.Classes.Length == 0
+            ? [(0L, code.KeyBits)]
+            : Array.ConvertAll(code.Classes, bits => (0L, bits.Bits)));
+        long end = 0;
+        for (int kind = 0, kinds = pieces.Max(frame => frame.Length); kind < kinds; kind++)
         {
-            starts[frame] = starts[frame - 1] + codes[frame - 1].KeyBits;
+            foreach ((long Start, int Bits)[] frame in pieces.Where(frame => kind < frame.Length))
+            {
+                frame[kind].Start = end;
+                end += frame[kind].Bits;
+            }
         }
 
-        encoders = new FrameEncoder?[Count];
+        ArgumentOutOfRangeException.ThrowIfNotEqual(rawKey.Length, end, nameof(rawKey));
+        reserves = new RescueReserve?[Count];
         rescueRounds = new int[Count];
         Leakage = new Leakage([.. codes.Select(code => code.KeyBits)], epsilonEc);
     }
@@ -42,7 +51,8 @@ internal sealed class Frames
     /// <summary>The frame's syndrome.</summary>
     public BitString Encode(int frame)
     {
-        FrameEncoder encoder = encoders[frame] = WithBits(frame, bits => new FrameEncoder(codes[frame], bits));
+        FrameEncoder encoder = WithBits(frame, bits => new FrameEncoder(codes[frame], bits));
+        reserves[frame] = encoder.Reserve;
         Leakage.CountSyndrome(frame, encoder.Syndrome);
         return encoder.Syndrome;
     }
@@ -50,18 +60,19 @@ internal sealed class Frames
     /// <summary>The frame's next rescue checks, or null once they are spent.</summary>
     public BitString? Rescue(int frame)
     {
-        BitString? checks = Open(frame).Rescue(rescueRounds[frame]++);
+        BitString? checks = Open(frame).Reveal(rescueRounds[frame]++);
         Leakage.CountRescue(frame, checks);
         return checks;
     }
 
     public void Answer(int frame, FrameAnswer answer)
     {
-        Open(frame);
+        RescueReserve reserve = Open(frame);
         Leakage.CountAnswer(answer);
         if (answer != FrameAnswer.More)
         {
-            encoders[frame] = null;
+            reserve.Clear();
+            reserves[frame] = null;
             Answered++;
         }
 
@@ -74,7 +85,13 @@ internal sealed class Frames
     public void Correct(int frame, BitString errors) => WithBits(frame, bits =>
     {
         bits.XorWith(errors);
-        bits.CopyTo(0, key, starts[frame], bits.Length);
+        long read = 0;
+        foreach ((long start, int count) in pieces[frame])
+        {
+            bits.CopyTo(read, key, start, count);
+            read += count;
+        }
+
         return bits;
     });
 
@@ -98,24 +115,43 @@ internal sealed class Frames
         }
 
         int[] kept = [.. decoded.Where(Leakage.IsConfirmed)];
-        var confirmed = new BitString(kept.Sum(frame => (long)codes[frame].KeyBits));
+        var confirmed = BitString.Secret(kept.Sum(frame => (long)codes[frame].KeyBits));
         long end = 0;
         foreach (int frame in kept)
         {
-            key.CopyTo(starts[frame], confirmed, end, codes[frame].KeyBits);
+            Gather(frame, confirmed, end);
             end += codes[frame].KeyBits;
         }
 
         return confirmed;
     }
 
-    private FrameEncoder Open(int frame) => encoders.ElementAtOrDefault(frame) ?? throw new InvalidDataException($"frame {frame} is not being decoded");
+    /// <summary>Wipes the rescue checks of the frames that were never answered.</summary>
+    public void Dispose() => Array.ForEach(reserves, reserve => reserve?.Clear());
+
+    private RescueReserve Open(int frame) =>
+        reserves.ElementAtOrDefault(frame) ?? throw new InvalidDataException($"frame {frame} is not being decoded");
+
+    private void Gather(int frame, BitString target, long at)
+    {
+        foreach ((long start, int count) in pieces[frame])
+        {
+            key.CopyTo(start, target, at, count);
+            at += count;
+        }
+    }
 
     private T WithBits<T>(int frame, Func<BitString, T> use)
     {
-        BitString bits = key.Slice(starts[frame], codes[frame].KeyBits);
-        T result = use(bits);
-        bits.Clear();
-        return result;
+        var bits = BitString.Secret(codes[frame].KeyBits);
+        try
+        {
+            Gather(frame, bits, 0);
+            return use(bits);
+        }
+        finally
+        {
+            bits.Clear();
+        }
     }
 }

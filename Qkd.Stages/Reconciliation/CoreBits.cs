@@ -7,7 +7,7 @@ namespace Qkd.Stages.Reconciliation;
 internal sealed class CoreBits(int lifting)
 {
     // One spare word lets a read at any shift take whole words.
-    private readonly BitString[] columns = [.. Enumerable.Range(0, BaseMatrix.Columns).Select(_ => new BitString(2L * lifting + 128))];
+    private readonly BitString[] columns = [.. Enumerable.Range(0, BaseMatrix.Columns).Select(_ => BitString.Secret(2L * lifting + 128))];
 
     /// <summary>Sets bit (i + shift) mod Z of the column to bit i.</summary>
     public void Set(int column, BitString bits, int shift)

@@ -12,6 +12,7 @@ internal abstract class FrameDecoding : IFrameDecoding
 
     private readonly FrameCode code;
     private readonly BitString[] parities;
+    private readonly int[] classWeights;
     private readonly CoreBits decisions;
     private readonly Confidence confidence;
     private readonly RowSchedule schedule;
@@ -28,7 +29,8 @@ internal abstract class FrameDecoding : IFrameDecoding
 
         this.code = code;
         Layout = new FrameLayout(Lifted);
-        Arithmetic = new CheckArithmetic(code.ErrorRate);
+        Arithmetic = CheckArithmetic.For(code);
+        classWeights = Arithmetic.WeightsOf(code);
         decisions = new CoreBits(code.Lifting);
         confidence = new Confidence(Arithmetic, Layout);
         schedule = new RowSchedule(Lifted);
@@ -61,7 +63,8 @@ internal abstract class FrameDecoding : IFrameDecoding
         Require(DecodeState.NeedsRescue);
         if (bits is not null && (bits.Length == 0 || bits.Length != code.RescueBits(rescueRounds)))
         {
-            throw new InvalidDataException($"rescue round {rescueRounds} has {bits.Length} bits where its code has {code.RescueBits(rescueRounds)}");
+            throw new InvalidDataException(
+                $"rescue round {rescueRounds} has {bits.Length} bits where its code has {code.RescueBits(rescueRounds)}");
         }
 
         State = DecodeState.Running;
@@ -78,7 +81,7 @@ internal abstract class FrameDecoding : IFrameDecoding
             read += end - first;
         }
 
-        WriteWeights(Lifted.Rescue, end, 1);
+        WriteWeights(Lifted.Rescue, end);
     }
 
     public BitString ErrorPattern()
@@ -89,7 +92,10 @@ internal abstract class FrameDecoding : IFrameDecoding
         foreach (CheckRow row in Lifted.Extension)
         {
             Residue(row, bits);
-            bits.CopyTo(0, pattern, row.FirstKeyBit!.Value, row.Checks);
+            foreach (BitRun run in Lifted.RunsOf(row))
+            {
+                bits.CopyTo(run.FirstCheck, pattern, run.FirstBit, run.Count);
+            }
         }
 
         return pattern;
@@ -121,7 +127,7 @@ internal abstract class FrameDecoding : IFrameDecoding
                 // So the key bits speak at a quarter of their weight for one window.
                 muted = !muted;
                 stalled &= !muted;
-                WriteWeights(Lifted.Extension, code.Lifting, Arithmetic.ChannelWeight / (muted ? 4 : 1));
+                WriteWeights(Lifted.Extension, code.Lifting);
             }
         }
 
@@ -138,53 +144,49 @@ internal abstract class FrameDecoding : IFrameDecoding
     protected abstract void Write(int offset, ReadOnlySpan<sbyte> bytes);
 
     /// <summary>Fills in the posteriors and the weights of a state that is all zero.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     protected void Prepare(Span<sbyte> state)
     {
+        sbyte[] direct = new sbyte[code.Lifting];
         foreach (CheckRow row in Lifted.Core.Concat(Lifted.Extension))
         {
-            Span<sbyte> weights = state.Slice(Layout.Weights(row.Index), row.Checks);
-            Weigh(row, row.FirstKeyBit is null ? 1 : Arithmetic.ChannelWeight, weights);
+            Span<sbyte> weights = row.Degree > 1 ? state.Slice(Layout.Weights(row.Index), row.Checks) : direct.AsSpan(0, row.Checks);
+            Weigh(row, weights);
             if (row.Degree == 1)
             {
                 // Such a check always sends the same message, so it is added once and never scheduled.
                 Span<short> column = MemoryMarshal.Cast<sbyte, short>(state).Slice(row.Columns[0] * Layout.ColumnStride, code.Lifting);
-                for (int check = 0, bit = row.Shifts[0]; check < weights.Length; check++, bit = bit + 1 == column.Length ? 0 : bit + 1)
-                {
-                    column[bit] += weights[check];
-                }
+                int beforeWrap = Math.Min(weights.Length, code.Lifting - row.Shifts[0]);
+                CheckWeights.Add(weights[..beforeWrap], column[row.Shifts[0]..]);
+                CheckWeights.Add(weights[beforeWrap..], column);
             }
         }
     }
 
-    private void WriteWeights(ArraySegment<CheckRow> rows, int checks, int magnitude)
+    private void WriteWeights(ArraySegment<CheckRow> rows, int checks)
     {
-        sbyte[] weights = new sbyte[rows.Count * Layout.RowStride];
-        foreach ((int i, CheckRow row) in rows.Index())
+        CheckRow[] kept = [.. rows.Where(row => row.Degree > 1)];
+        sbyte[] weights = new sbyte[kept.Length * Layout.RowStride];
+        foreach ((int i, CheckRow row) in kept.Index())
         {
-            Weigh(row, magnitude, weights.AsSpan(i * Layout.RowStride, Math.Min(checks, row.Checks)));
+            Weigh(row, weights.AsSpan(i * Layout.RowStride, Math.Min(checks, row.Checks)));
         }
 
-        Write(Layout.Weights(rows[0].Index), weights);
+        Write(Layout.Weights(kept[0].Index), weights);
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void Weigh(CheckRow row, int magnitude, Span<sbyte> weights)
+    private void Weigh(CheckRow row, Span<sbyte> weights)
     {
-        ReadOnlySpan<ushort> bits = MemoryMarshal.Cast<ulong, ushort>(parities[row.Index].Words);
-        Vector128<sbyte> even = Vector128.Create((sbyte)magnitude), byteOfLane = Vector128.Create(0, 0x0101010101010101).AsSByte();
-        Vector128<sbyte> bitOfLane = Vector128.Create(0x8040201008040201).AsSByte();
-        int check = 0;
-        for (; check + 16 <= weights.Length; check += 16)
+        if (row.IsExact)
         {
-            Vector128<sbyte> spread = Vector128.Shuffle(Vector128.CreateScalar(bits[check / 16]).AsSByte(), byteOfLane);
-            Vector128.ConditionalSelect(Vector128.Equals(spread & bitOfLane, bitOfLane), -even, even).CopyTo(weights[check..]);
+            weights.Fill(1);
         }
 
-        for (; check < weights.Length; check++)
+        foreach (BitRun run in Lifted.RunsOf(row))
         {
-            weights[check] = (sbyte)(parities[row.Index][check] ? -magnitude : magnitude);
+            weights.Slice(run.FirstCheck, run.Count).Fill((sbyte)(classWeights[run.Class] / (muted ? 4 : 1)));
         }
+
+        CheckWeights.Negate(weights, parities[row.Index]);
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]

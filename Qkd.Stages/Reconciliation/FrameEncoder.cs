@@ -1,69 +1,59 @@
 namespace Qkd.Stages.Reconciliation;
 
-/// <summary>The syndrome and the rescue checks of one frame. Both are linear in the key.</summary>
+/// <summary>
+/// The syndrome and the rescue checks of one frame. Both are linear in the key. The core bits, which with the syndrome
+/// would give the key away, are wiped before the constructor returns.
+/// </summary>
 internal sealed class FrameEncoder
 {
-    private readonly FrameCode code;
-    private readonly CheckRow[] rescueRows;
-    private readonly CoreBits core;
-
+    /// <param name="key">Class after class, if the code has classes.</param>
     public FrameEncoder(FrameCode code, BitString key)
     {
         var lifted = new LiftedCode(code);
         ArgumentOutOfRangeException.ThrowIfNotEqual(key.Length, code.KeyBits);
-        (this.code, rescueRows, core) = (code, [.. lifted.Rescue], new CoreBits(code.Lifting));
+        (Syndrome, Reserve) = (BitString.Secret(code.SyndromeBits), new RescueReserve(code));
 
-        var parities = new BitString(code.Lifting);
-        void Sum(CheckRow row)
+        var core = new CoreBits(code.Lifting);
+        var parities = BitString.Secret(code.Lifting);
+        BitString Sum(CheckRow row)
         {
             parities.Clear();
-            if (row.FirstKeyBit is int first)
+            foreach (BitRun run in lifted.RunsOf(row))
             {
-                key.CopyTo(first, parities, 0, row.Checks);
+                key.CopyTo(run.FirstBit, parities, run.FirstCheck, run.Count);
             }
 
             core.AddParities(row, parities);
+            return parities;
         }
 
         foreach ((int index, int column) in lifted.Pivots)
         {
             // The pivot's own column is still zero, so the sum is what that column must cancel.
             CheckRow row = lifted.Rows[index];
-            Sum(row);
-            core.Set(column, parities, row.Shifts[Array.IndexOf(row.Columns, column)]);
+            core.Set(column, Sum(row), row.Shifts[Array.IndexOf(row.Columns, column)]);
         }
 
-        Syndrome = new BitString(code.SyndromeBits);
         int written = 0;
         foreach (CheckRow row in lifted.SyndromeRows)
         {
-            Sum(row);
-            parities.CopyTo(0, Syndrome, written, row.Checks);
+            Sum(row).CopyTo(0, Syndrome, written, row.Checks);
             written += row.Checks;
         }
 
+        foreach ((int index, CheckRow row) in lifted.Rescue.Index())
+        {
+            Reserve.Set(index, Sum(row));
+        }
+
         parities.Clear();
+        core.Clear();
     }
 
     public BitString Syndrome { get; }
 
-    /// <summary>The next checks of each rescue row in turn, for round 0, 1, ...; null once they are spent.</summary>
-    public BitString? Rescue(int round)
-    {
-        int first = code.RescueChecks(round), count = code.RescueChecks(round + 1) - first;
-        if (count == 0)
-        {
-            return null;
-        }
+    public RescueReserve Reserve { get; }
 
-        BitString bits = new(rescueRows.Length * count), parities = new(code.Lifting);
-        for (int row = 0; row < rescueRows.Length; row++)
-        {
-            core.AddParities(rescueRows[row], parities);
-            parities.CopyTo(first, bits, row * count, count);
-            parities.Clear();
-        }
-
-        return bits;
-    }
+    /// <inheritdoc cref="RescueReserve.Reveal"/>
+    public BitString? Rescue(int round) => Reserve.Reveal(round);
 }

@@ -6,18 +6,26 @@ internal sealed class FrameLayout
     /// <summary>The most checks that any decoder takes in one step.</summary>
     public const int WidestVector = 32;
 
-    private readonly int[] messages;
+    private readonly int[] weights, messages;
 
     public FrameLayout(LiftedCode code)
     {
         Lifting = code.Lifting;
         RowStride = (code.Lifting + 63) / 64 * 64;
-        int end = Weights(code.Rows.Length);
-        messages = new int[code.Rows.Length];
+        (weights, messages) = (new int[code.Rows.Length], new int[code.Rows.Length]);
+        int end = Posteriors * sizeof(short);
+
+        // A direct row always sends the same messages, and needs no state.
+        foreach (CheckRow row in code.Rows)
+        {
+            weights[row.Index] = end;
+            end += row.Degree > 1 ? RowStride : 0;
+        }
+
         foreach (CheckRow row in code.Rows)
         {
             messages[row.Index] = end;
-            end += RowStride * (row.FirstKeyBit is null ? row.Degree * sizeof(short) : row.Degree > 1 ? row.Degree : 0);
+            end += row.Degree > 1 ? RowStride * row.Degree * (row.IsExact ? sizeof(short) : 1) : 0;
         }
 
         Bytes = end;
@@ -36,7 +44,7 @@ internal sealed class FrameLayout
     public int Bytes { get; }
 
     /// <summary>A signed byte a check: negative for odd parity, zero for a check that is absent.</summary>
-    public int Weights(int row) => Posteriors * sizeof(short) + row * RowStride;
+    public int Weights(int row) => weights[row];
 
     /// <summary>A byte an edge in extension rows and two in the others, in the order that suits the device.</summary>
     public int Messages(int row) => messages[row];

@@ -3,8 +3,8 @@ namespace Qkd.Stages.Reconciliation;
 /// <summary>Z checks: check i reads bit (i + shift) mod Z of each of the row's columns.</summary>
 /// <param name="Index">Counts core rows, then extension rows, then rescue rows.</param>
 /// <param name="Checks">Z, but for a frame's last extension row.</param>
-/// <param name="FirstKeyBit">The key bit that check 0 also holds; null in core and rescue rows.</param>
-internal sealed record CheckRow(int Index, int[] Columns, int[] Shifts, int Checks, int? FirstKeyBit)
+/// <param name="IsExact">A core or rescue row, whose checks hold no key bit.</param>
+internal sealed record CheckRow(int Index, int[] Columns, int[] Shifts, int Checks, bool IsExact)
 {
     public int Degree => Columns.Length;
 }
@@ -14,28 +14,31 @@ internal sealed class LiftedCode
 {
     private const int MostDraws = 64;
 
+    private readonly BitRun[][] runs;
+
     public LiftedCode(FrameCode code)
     {
         code.Validate();
         Lifting = code.Lifting;
-        var matrix = BaseMatrix.For(code.KeyBits / Lifting);
-        int extensionRows = (code.KeyBits + Lifting - 1) / Lifting;
+        BaseMatrix matrix = code.Matrix;
         var rows = new List<CheckRow>();
         var differences = new HashSet<(int, int, int)>();
         ulong state = (ulong)Lifting;
 
-        void Add(int[] columns, int checks, int? firstKeyBit) =>
-            rows.Add(new CheckRow(rows.Count, columns, DrawShifts(columns, differences, ref state), checks, firstKeyBit));
+        void Add(int[] columns, int checks, bool exact) =>
+            rows.Add(new CheckRow(rows.Count, columns, DrawShifts(columns, differences, ref state), checks, exact));
 
-        Array.ForEach(matrix.Core, columns => Add(columns, Lifting, null));
-        for (int row = 0; row < extensionRows; row++)
+        Array.ForEach(matrix.Core, columns => Add(columns, Lifting, exact: true));
+        for (int row = 0; row < code.ExtensionRows; row++)
         {
-            Add(matrix.Extension(row), Math.Min(Lifting, code.KeyBits - row * Lifting), row * Lifting);
+            Add(matrix.Extension(row), code.ChecksOf(row), exact: false);
         }
 
-        Array.ForEach(matrix.Rescue, columns => Add(columns, Lifting, null));
+        Array.ForEach(matrix.Rescue, columns => Add(columns, Lifting, exact: true));
         Rows = [.. rows];
         Pivots = matrix.Pivots;
+        var placement = new BitPlacement(code);
+        runs = Array.ConvertAll(Rows, row => row.IsExact ? [] : placement.Deal(row));
     }
 
     public int Lifting { get; }
@@ -52,6 +55,9 @@ internal sealed class LiftedCode
 
     /// <summary>The rows whose parities make the syndrome, in its order. A pivot's parity is zero by construction.</summary>
     public IEnumerable<CheckRow> SyndromeRows => Rows[..^BaseMatrix.RescueRows].ExceptBy(Pivots.Select(pivot => pivot.Row), row => row.Index);
+
+    /// <summary>The key bits that the row's checks also hold.</summary>
+    public BitRun[] RunsOf(CheckRow row) => runs[row.Index];
 
     /// <summary>Avoids a shift difference that two columns already have in another row, which would close a cycle of four.</summary>
     private int[] DrawShifts(int[] columns, HashSet<(int, int, int)> differences, ref ulong state)

@@ -1,15 +1,23 @@
+using Qkd.Solver.Model;
+
 namespace Qkd.Stages.Reconciliation;
 
-/// <summary>Two known frames, which between them use every kind of check and need rescue.</summary>
+/// <summary>Three known frames, which between them use every kind of check and need rescue.</summary>
 internal static class SelfTest
 {
     /// <summary>Of the final posteriors. The tests check it against the plain scalar decoder.</summary>
-    private const ulong Fingerprint = 0x7DD613E114B29EE6;
+    private const ulong Fingerprint = 0x8C1C74BC3EF25DF2;
 
     /// <summary>Null if the device gives exactly the known bits.</summary>
     public static string? FindFault(IDecoderDevice device)
     {
-        SimulatedFrame[] frames = [new(new FrameCode(2_700, 45, 0.11, 0.01), 0.11, seed: 1), new(new FrameCode(7_400, 35, 0.28, 0.01), 0.28, seed: 2)];
+        BitClass[] classes = [new(0.3, 0.02), new(0.3, 0.15), new(0.4, 0.4)];
+        SimulatedFrame[] frames =
+        [
+            new(new FrameCode(2_700, 45, 0.11, 0.01), 0.11, seed: 1),
+            new(new FrameCode(7_400, 35, 0.28, 0.01), 0.28, seed: 2),
+            new(ClassPlan.Place(new FrameCode(3_400, 33, 0.16, 0.01), [1_020, 1_020, 1_360], classes), seed: 3),
+        ];
         ulong fingerprint = 0;
         FrameOutcome[] outcomes = SimulatedFrame.Decode(device, frames, decoding => fingerprint = Mix(fingerprint, (FrameDecoding)decoding));
         return !outcomes.All(outcome => outcome.Correct) ? "it did not decode a known frame"

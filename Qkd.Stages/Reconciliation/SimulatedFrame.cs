@@ -5,38 +5,46 @@ internal sealed class SimulatedFrame
 {
     private readonly FrameEncoder encoder;
 
-    public SimulatedFrame(FrameCode code, double errorRate, ulong seed)
+    /// <summary>A frame whose bits all have this error rate, whatever the code assumes.</summary>
+    public SimulatedFrame(FrameCode code, double errorRate, ulong seed) : this(code, [(code.KeyBits, errorRate)], seed)
     {
-        Code = code;
-        Errors = new BitString(code.KeyBits);
+    }
 
-        // Each binary digit of the error rate, from the last, averages every bit's probability with 0 or 1.
-        ulong state = seed;
-        int digits = (int)Math.Round(errorRate * (1 << 20));
-        Span<ulong> words = Errors.Words;
-        for (int digit = 0; digit < 20; digit++)
+    /// <summary>A frame with the error rates that the code's classes state.</summary>
+    public SimulatedFrame(FrameCode code, ulong seed) : this(code, Array.ConvertAll(code.Classes, bits => (bits.Bits, bits.ErrorRate)), seed)
+    {
+    }
+
+    public SimulatedFrame(FrameCode code, (int Bits, double ErrorRate)[] classes, ulong seed)
+    {
+        (Code, Errors) = (code, new BitString(code.KeyBits));
+        List<long> wrong = [];
+        int start = 0;
+        foreach ((int bits, double errorRate) in classes)
         {
-            bool one = (digits >> digit & 1) != 0;
-            foreach (ref ulong word in words)
-            {
-                word = one ? word | SplitMix64.Next(ref state) : word & SplitMix64.Next(ref state);
-            }
+            BitString errors = Draw(bits, errorRate, ref seed);
+            errors.CopyTo(0, Errors, start, bits);
+            wrong.Add(errors.CountOnes());
+            start += bits;
         }
 
-        Errors.ClearTail();
-        encoder = new FrameEncoder(code, Errors);
+        ArgumentOutOfRangeException.ThrowIfNotEqual(start, code.KeyBits, nameof(classes));
+        (ErrorsByClass, encoder) = (wrong, new FrameEncoder(code, Errors));
     }
 
     public FrameCode Code { get; }
 
     public BitString Errors { get; }
 
+    public IReadOnlyList<long> ErrorsByClass { get; }
+
     public BitString Syndrome => encoder.Syndrome;
 
     /// <summary>Decodes the frames side by side, and answers their calls for rescue.</summary>
     /// <param name="inspect">Sees each decoding when all have ended.</param>
     public static FrameOutcome[] Decode(
-        IDecoderDevice device, IReadOnlyList<SimulatedFrame> frames, Action<IFrameDecoding>? inspect = null, CancellationToken cancellation = default)
+        IDecoderDevice device, IReadOnlyList<SimulatedFrame> frames,
+        Action<IFrameDecoding>? inspect = null, CancellationToken cancellation = default)
     {
         List<IFrameDecoding> decodings = [];
         int[] requests = new int[frames.Count], rescueBits = new int[frames.Count];
@@ -57,12 +65,32 @@ internal sealed class SimulatedFrame
 
             decodings.ForEach(decoding => inspect?.Invoke(decoding));
             return [.. decodings.Select((decoding, i) => new FrameOutcome(
-                decoding.State == DecodeState.Decoded && decoding.ErrorPattern().SameBits(frames[i].Errors), decoding.Iterations, requests[i], rescueBits[i]))];
+                decoding.State == DecodeState.Decoded && decoding.ErrorPattern().SameBits(frames[i].Errors),
+                decoding.Iterations, requests[i], rescueBits[i]))];
         }
         finally
         {
             decodings.ForEach(decoding => decoding.Dispose());
         }
+    }
+
+    /// <summary>Each binary digit of the error rate, from the last, averages every bit's probability with 0 or 1.</summary>
+    private static BitString Draw(int bits, double errorRate, ref ulong state)
+    {
+        var errors = new BitString(bits);
+        int digits = (int)Math.Round(errorRate * (1 << 20));
+        Span<ulong> words = errors.Words;
+        for (int digit = 0; digit < 20; digit++)
+        {
+            bool one = (digits >> digit & 1) != 0;
+            foreach (ref ulong word in words)
+            {
+                word = one ? word | SplitMix64.Next(ref state) : word & SplitMix64.Next(ref state);
+            }
+        }
+
+        errors.ClearTail();
+        return errors;
     }
 }
 

@@ -13,10 +13,14 @@ internal sealed record LdpcResult(
     double Iterations, double RescueRounds, int Threads, string Device);
 
 /// <summary>Decodes simulated frames of one code, and charges their leakage as a session would.</summary>
+/// <param name="errorRate">Of all bits; for a code with classes, which state their own, the one rate of equal capacity.</param>
 internal sealed class LdpcTrial(FrameCode code, double errorRate, int frames, ulong seed, double epsilonEc)
 {
     private readonly FrameOutcome[] outcomes = new FrameOutcome[frames];
-    private long errors;
+    private readonly (int Bits, double ErrorRate)[] classes =
+        code.Classes.Length > 0 ? Array.ConvertAll(code.Classes, bits => (bits.Bits, bits.ErrorRate)) : [(code.KeyBits, errorRate)];
+
+    private readonly long[] errors = new long[Math.Max(1, code.Classes.Length)];
     private int dealt;
 
     public LdpcResult Run(int threads, DecoderChoice choice, Action<string> warn, CancellationToken cancellation)
@@ -25,15 +29,18 @@ internal sealed class LdpcTrial(FrameCode code, double errorRate, int frames, ul
         try
         {
             // As on a decoder node, only the first thread may take a GPU.
-            devices.AddRange(Enumerable.Range(0, Math.Min(threads, frames)).Select(thread => DecoderDevices.Open(thread == 0 ? choice : DecoderChoice.Cpu, warn)));
+            devices.AddRange(Enumerable.Range(0, Math.Min(threads, frames))
+                .Select(thread => DecoderDevices.Open(thread == 0 ? choice : DecoderChoice.Cpu, warn)));
             Task<double>[] rates = [.. devices.Select(device => Task.Factory.StartNew(
                 () => Decode(device, cancellation), CancellationToken.None, TaskCreationOptions.LongRunning, TaskScheduler.Default))];
             double megabitsPerSecond = Task.WhenAll(rates).GetAwaiter().GetResult().Sum();
 
-            double rawBits = (double)frames * code.KeyBits;
+            double capacityBits = classes.Zip(errors).Where(part => part.First.Bits > 0)
+                .Sum(part => (double)frames * part.First.Bits * Shannon.Capacity((double)part.Second / frames / part.First.Bits));
             Leakage leakage = Charge();
+            double efficiency = ((double)frames * code.KeyBits - leakage.TotalBits) / capacityBits;
             return new LdpcResult(
-                errorRate, code.KeyBits, frames, leakage.FailedFrames, (1 - leakage.TotalBits / rawBits) / Shannon.Capacity(errors / rawBits), megabitsPerSecond,
+                errorRate, code.KeyBits, frames, leakage.FailedFrames, efficiency, megabitsPerSecond,
                 outcomes.Average(outcome => outcome.Iterations), outcomes.Average(outcome => outcome.RescueRequests),
                 devices.Count, string.Join(" and ", devices.Select(device => device.Name).Distinct()));
         }
@@ -51,8 +58,13 @@ internal sealed class LdpcTrial(FrameCode code, double errorRate, int frames, ul
         int batch = device.FramesAtOnce;
         for (int first; (first = Interlocked.Add(ref dealt, batch) - batch) < frames;)
         {
-            SimulatedFrame[] drawn = [.. Enumerable.Range(first, Math.Min(batch, frames - first)).Select(frame => new SimulatedFrame(code, errorRate, (seed << 20) + (ulong)frame))];
-            Interlocked.Add(ref errors, drawn.Sum(frame => frame.Errors.CountOnes()));
+            SimulatedFrame[] drawn = [.. Enumerable.Range(first, Math.Min(batch, frames - first))
+                .Select(frame => new SimulatedFrame(code, classes, (seed << 20) + (ulong)frame))];
+            for (int kind = 0; kind < errors.Length; kind++)
+            {
+                Interlocked.Add(ref errors[kind], drawn.Sum(frame => frame.ErrorsByClass[kind]));
+            }
+
             bits += (long)drawn.Length * code.KeyBits;
             clock.Start();
             SimulatedFrame.Decode(device, drawn, cancellation: cancellation).CopyTo(outcomes, first);

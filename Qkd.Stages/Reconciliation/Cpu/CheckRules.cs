@@ -16,15 +16,19 @@ internal unsafe interface ICheckRule<T> where T : unmanaged, ILanes<T>
     /// <summary>tanh(LLR/2) in Q15.</summary>
     T Tanh(T llr);
 
+    /// <summary>The slope of a check's messages near zero, which is computed once for all its bits.</summary>
+    T Linear(T weight);
+
     /// <summary>The LLR for one bit, from the product of the other bits' tanh values.</summary>
-    T Message(T product, T weight);
+    T Message(T product, T weight, T linear);
 }
 
 /// <summary>A check that also holds a noisy key bit, which bounds its messages.</summary>
 [method: MethodImpl(AggressiveInlining)]
 internal readonly unsafe struct ExtensionRule<T>(in CheckArithmetic arithmetic) : ICheckRule<T> where T : unmanaged, ILanes<T>
 {
-    private readonly T reach = T.All(arithmetic.ExtensionReach), slope = T.All(arithmetic.ExtensionSlope), cubicShare = T.All(arithmetic.CubicShare);
+    private readonly T reach = T.All(arithmetic.ExtensionReach), slope = T.All(arithmetic.ExtensionSlope);
+    private readonly T cubicShare = T.All(arithmetic.CubicShare);
 
     public static int MessageBytes => T.Count;
 
@@ -42,11 +46,10 @@ internal readonly unsafe struct ExtensionRule<T>(in CheckArithmetic arithmetic) 
     }
 
     [MethodImpl(AggressiveInlining)]
-    public T Message(T product, T weight)
-    {
-        T cubic = weight * cubicShare;
-        return product * (weight - cubic + cubic * (product * product));
-    }
+    public T Linear(T weight) => weight - weight * cubicShare;
+
+    [MethodImpl(AggressiveInlining)]
+    public T Message(T product, T weight, T linear) => product * (linear + (weight - linear) * (product * product));
 }
 
 /// <summary>The same messages as <see cref="ExtensionRule{T}"/> where the cubic share is zero, in fewer steps.</summary>
@@ -67,7 +70,39 @@ internal readonly unsafe struct StraightExtensionRule<T>(in CheckArithmetic arit
     public T Tanh(T llr) => cubic.Tanh(llr);
 
     [MethodImpl(AggressiveInlining)]
-    public T Message(T product, T weight) => product * weight;
+    public T Linear(T weight) => weight;
+
+    [MethodImpl(AggressiveInlining)]
+    public T Message(T product, T weight, T linear) => product * linear;
+}
+
+/// <summary>An extension check among classes of bits, whose messages bend the more, the surer its own key bit is.</summary>
+[method: MethodImpl(AggressiveInlining)]
+internal readonly unsafe struct ClassRule<T>(in CheckArithmetic arithmetic) : ICheckRule<T> where T : unmanaged, ILanes<T>
+{
+    private readonly ExtensionRule<T> cubic = new(arithmetic);
+    private readonly T gain = T.All(arithmetic.LinearGain);
+
+    public static int MessageBytes => T.Count;
+
+    [MethodImpl(AggressiveInlining)]
+    public static T LoadMessage(sbyte* source) => T.LoadBytes(source);
+
+    [MethodImpl(AggressiveInlining)]
+    public static void StoreMessage(T message, sbyte* target) => T.StoreBytes(message, target);
+
+    [MethodImpl(AggressiveInlining)]
+    public T Tanh(T llr) => cubic.Tanh(llr);
+
+    [MethodImpl(AggressiveInlining)]
+    public T Linear(T weight) => Tanh(weight) * gain;
+
+    [MethodImpl(AggressiveInlining)]
+    public T Message(T product, T weight, T linear)
+    {
+        T square = product * product;
+        return product * (linear + (weight - linear) * (square * square));
+    }
 }
 
 /// <summary>A core or rescue check, whose parity is certain.</summary>
@@ -94,13 +129,16 @@ internal readonly unsafe struct CoreRule<T>(in CheckArithmetic arithmetic) : ICh
     }
 
     [MethodImpl(AggressiveInlining)]
-    public T Message(T product, T weight)
+    public T Linear(T weight) => T.Scale(unit, weight);
+
+    [MethodImpl(AggressiveInlining)]
+    public T Message(T product, T weight, T linear)
     {
         T y = T.Abs(product);
         T llr = y * (T.All(CheckArithmetic.InverseLinear) + T.All(CheckArithmetic.InverseCubic) * (y * y))
             + T.Excess(y, T.All(CheckArithmetic.FirstKnee))
             + (T.Excess(y, T.All(CheckArithmetic.SecondKnee)) << CheckArithmetic.SecondKneeShift)
             + (T.Excess(y, T.All(CheckArithmetic.ThirdKnee)) << CheckArithmetic.ThirdKneeShift);
-        return T.TimesSign(llr, product) * T.Scale(unit, weight);
+        return T.TimesSign(llr, product) * linear;
     }
 }

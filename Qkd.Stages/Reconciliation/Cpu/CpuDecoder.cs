@@ -43,9 +43,13 @@ internal sealed unsafe class CpuDecoder<T>(string name) : IDecoderDevice where T
             {
                 foreach ((CheckRow row, int checks) in NextStep())
                 {
-                    if (row.FirstKeyBit is null)
+                    if (row.IsExact)
                     {
                         RowKernel<T, CoreRule<T>>.Update(new(Arithmetic), Layout, state, row, checks);
+                    }
+                    else if (Arithmetic.LinearGain != 0)
+                    {
+                        RowKernel<T, ClassRule<T>>.Update(new(Arithmetic), Layout, state, row, checks);
                     }
                     else if (Arithmetic.CubicShare == 0)
                     {

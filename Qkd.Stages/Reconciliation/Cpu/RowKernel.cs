@@ -61,9 +61,9 @@ internal static unsafe class RowKernel<T, TRule> where T : unmanaged, ILanes<T> 
         for (nint i = 0; i < count; i += T.Count, messages += 2 * TRule.MessageBytes)
         {
             T weight = T.LoadBytes(weights + i), llrA = Receive(a + i, messages, 0), llrB = Receive(b + i, messages, 1);
-            T tanhA = rule.Tanh(llrA), tanhB = rule.Tanh(llrB);
-            Send(rule.Message(tanhB, weight), llrA, a + i, messages, 0);
-            Send(rule.Message(tanhA, weight), llrB, b + i, messages, 1);
+            T tanhA = rule.Tanh(llrA), tanhB = rule.Tanh(llrB), linear = rule.Linear(weight);
+            Send(rule.Message(tanhB, weight, linear), llrA, a + i, messages, 0);
+            Send(rule.Message(tanhA, weight, linear), llrB, b + i, messages, 1);
         }
     }
 
@@ -75,10 +75,11 @@ internal static unsafe class RowKernel<T, TRule> where T : unmanaged, ILanes<T> 
         for (nint i = 0; i < count; i += T.Count, messages += 3 * TRule.MessageBytes)
         {
             T llrA = Receive(a + i, messages, 0), llrB = Receive(b + i, messages, 1), llrC = Receive(c + i, messages, 2);
-            T weight = T.LoadBytes(weights + i), tanhA = rule.Tanh(llrA), tanhB = rule.Tanh(llrB), tanhC = rule.Tanh(llrC);
-            Send(rule.Message(tanhB * tanhC, weight), llrA, a + i, messages, 0);
-            Send(rule.Message(tanhA * tanhC, weight), llrB, b + i, messages, 1);
-            Send(rule.Message(tanhA * tanhB, weight), llrC, c + i, messages, 2);
+            T weight = T.LoadBytes(weights + i), linear = rule.Linear(weight);
+            T tanhA = rule.Tanh(llrA), tanhB = rule.Tanh(llrB), tanhC = rule.Tanh(llrC);
+            Send(rule.Message(tanhB * tanhC, weight, linear), llrA, a + i, messages, 0);
+            Send(rule.Message(tanhA * tanhC, weight, linear), llrB, b + i, messages, 1);
+            Send(rule.Message(tanhA * tanhB, weight, linear), llrC, c + i, messages, 2);
         }
     }
 
@@ -92,11 +93,11 @@ internal static unsafe class RowKernel<T, TRule> where T : unmanaged, ILanes<T> 
             T llrA = Receive(a + i, messages, 0), llrB = Receive(b + i, messages, 1);
             T llrC = Receive(c + i, messages, 2), llrD = Receive(d + i, messages, 3);
             T tanhA = rule.Tanh(llrA), tanhB = rule.Tanh(llrB), tanhC = rule.Tanh(llrC), tanhD = rule.Tanh(llrD);
-            T weight = T.LoadBytes(weights + i), front = tanhA * tanhB, back = tanhC * tanhD;
-            Send(rule.Message(tanhB * back, weight), llrA, a + i, messages, 0);
-            Send(rule.Message(tanhA * back, weight), llrB, b + i, messages, 1);
-            Send(rule.Message(front * tanhD, weight), llrC, c + i, messages, 2);
-            Send(rule.Message(front * tanhC, weight), llrD, d + i, messages, 3);
+            T weight = T.LoadBytes(weights + i), linear = rule.Linear(weight), front = tanhA * tanhB, back = tanhC * tanhD;
+            Send(rule.Message(tanhB * back, weight, linear), llrA, a + i, messages, 0);
+            Send(rule.Message(tanhA * back, weight, linear), llrB, b + i, messages, 1);
+            Send(rule.Message(front * tanhD, weight, linear), llrC, c + i, messages, 2);
+            Send(rule.Message(front * tanhC, weight, linear), llrD, d + i, messages, 3);
         }
     }
 
@@ -113,7 +114,8 @@ internal static unsafe class RowKernel<T, TRule> where T : unmanaged, ILanes<T> 
         scratch = (T*)((nint)(scratch + 1) & -sizeof(T));
         for (nint i = 0; i < count; i += T.Count, messages += degree * TRule.MessageBytes)
         {
-            T weight = T.LoadBytes(weights + i), firstLlr = Receive(bits[0] + i, messages, 0), before = rule.Tanh(firstLlr);
+            T weight = T.LoadBytes(weights + i), linear = rule.Linear(weight);
+            T firstLlr = Receive(bits[0] + i, messages, 0), before = rule.Tanh(firstLlr);
             T* held = scratch;
             for (nint entry = 1; entry < last; entry++, held += 3)
             {
@@ -125,15 +127,15 @@ internal static unsafe class RowKernel<T, TRule> where T : unmanaged, ILanes<T> 
             }
 
             T lastLlr = Receive(bits[last] + i, messages, last), after = rule.Tanh(lastLlr);
-            Send(rule.Message(before, weight), lastLlr, bits[last] + i, messages, last);
+            Send(rule.Message(before, weight, linear), lastLlr, bits[last] + i, messages, last);
             for (nint entry = last - 1; entry > 0; entry--)
             {
                 held -= 3;
-                Send(rule.Message(held[2] * after, weight), held[0], bits[entry] + i, messages, entry);
+                Send(rule.Message(held[2] * after, weight, linear), held[0], bits[entry] + i, messages, entry);
                 after *= held[1];
             }
 
-            Send(rule.Message(after, weight), firstLlr, bits[0] + i, messages, 0);
+            Send(rule.Message(after, weight, linear), firstLlr, bits[0] + i, messages, 0);
         }
     }
 

@@ -3,13 +3,20 @@ using System.Runtime.InteropServices;
 namespace Qkd.Stages.Reconciliation.Cpu;
 
 /// <summary>Memory that starts on a cache line and never moves.</summary>
-internal sealed class StateBlock(int length)
+internal sealed class StateBlock
 {
     private const int CacheLine = 64;
 
-    private readonly sbyte[] array = GC.AllocateArray<sbyte>(length + CacheLine, pinned: true);
+    private readonly sbyte[] array;
+    private readonly int start, length;
 
-    public Span<sbyte> Bytes => array.AsSpan((int)(-Marshal.UnsafeAddrOfPinnedArrayElement(array, 0) & (CacheLine - 1)), length);
+    public StateBlock(int length)
+    {
+        (this.length, array) = (length, GC.AllocateArray<sbyte>(length + CacheLine, pinned: true));
+        start = (int)(-Marshal.UnsafeAddrOfPinnedArrayElement(array, 0) & (CacheLine - 1));
+    }
+
+    public Span<sbyte> Bytes => array.AsSpan(start, length);
 }
 
 /// <summary>Hands the zeroed memory of finished frames to later ones, and keeps a bounded amount of it.</summary>

@@ -18,7 +18,7 @@ internal static class GpuKernel
 
     public static void Append(List<int> program, FrameLayout layout, CheckRow row, int checks)
     {
-        program.AddRange([checks, row.Degree, row.FirstKeyBit is null ? 1 : 0, layout.Weights(row.Index), layout.Messages(row.Index)]);
+        program.AddRange([checks, row.Degree, row.IsExact ? 1 : 0, layout.Weights(row.Index), layout.Messages(row.Index)]);
         for (int entry = 0; entry < row.Degree; entry++)
         {
             program.AddRange([row.Columns[entry] * layout.ColumnStride, row.Shifts[entry]]);
@@ -91,6 +91,12 @@ internal static class GpuKernel
     private static int Message(CheckArithmetic arithmetic, bool exact, int product, int weight)
     {
         int square = Multiply(product, product);
+        if (!exact && arithmetic.LinearGain != 0)
+        {
+            int linear = Multiply(Tanh(arithmetic, exact: false, weight), arithmetic.LinearGain);
+            return Multiply(product, linear + Multiply(weight - linear, Multiply(square, square)));
+        }
+
         if (!exact)
         {
             int cubic = Multiply(weight, arithmetic.CubicShare);

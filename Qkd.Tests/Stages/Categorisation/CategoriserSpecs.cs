@@ -8,14 +8,19 @@ namespace Qkd.Tests.Stages.Categorisation;
 public class CategoriserSpecs
 {
     [Fact]
-    public void Outcomes_equal_the_reference_for_any_partition_discard_radius_and_phase()
+    public void Outcomes_equal_the_reference_for_any_partition_discard_radius_cells_and_phase()
     {
         var random = new Random(1);
         for (int trial = 0; trial < 100; trial++)
         {
             double radius = 0, phase = 7 * random.NextDouble();
-            Ring[] rings = [.. Enumerable.Range(0, random.Next(1, 8)).Select(_ => new Ring(radius += 0.1 + random.NextDouble(), Math.Max(1, 4 * random.Next(9))))];
+            Ring[] rings = [.. Enumerable.Range(0, random.Next(1, 8))
+                .Select(_ => new Ring(radius += 0.1 + random.NextDouble(), Math.Max(1, 4 * random.Next(9))))];
             var settings = new ProtocolSettings(1, random.NextDouble(), new Partition(rings), trial % 2 * random.NextDouble());
+            double keyRadius = settings.DiscardRadius;
+            double[] keyRadii = [.. Enumerable.Range(0, trial % 7).Select(_ => keyRadius += 0.1 + random.NextDouble())];
+            bool soft = keyRadii.Length > 0 && settings.Regions.RegionCount <= 248 - 16 * keyRadii.Length;
+            settings = settings with { Cells = soft ? new KeyCells(keyRadii) : null };
             float[] Quadrature(int count) => [.. Enumerable.Range(0, count).Select(_ => (float)(radius * (2 * random.NextDouble() - 1)))];
             float[] re = Quadrature(random.Next(5000)), im = Quadrature(re.Length);
 
@@ -26,22 +31,28 @@ public class CategoriserSpecs
             {
                 // Single precision may put a sample this close to an edge on its other side.
                 double x = re[i] * cos + im[i] * sin, y = im[i] * cos - re[i] * sin;
-                bool Matches(double dx, double dy) => outcomes[i] == Outcomes.Of(settings, outcomes[i] >= Outcomes.Discarded, x + dx, y + dy);
+                bool Matches(double dx, double dy) => outcomes[i] == Outcomes.Of(settings, IsKey(settings, outcomes[i]), x + dx, y + dy);
                 Assert.True(Matches(0, 0) || Matches(2e-6, 0) || Matches(-2e-6, 0) || Matches(0, 2e-6) || Matches(0, -2e-6), $"trial {trial}, sample {i}");
             }
         }
     }
 
-    [Fact]
-    public void A_digitisers_samples_on_axes_diagonals_and_the_origin_equal_the_reference()
+    [Theory]
+    [InlineData(0.5, false)]
+    [InlineData(0.5, true)]
+    [InlineData(0, true)]
+    public void A_digitisers_samples_on_axes_diagonals_and_the_origin_equal_the_reference(double discardRadius, bool soft)
     {
-        var settings = new ProtocolSettings(1, 0.5, new Partition([new(1, 8), new(2, 16), new(3, 1)]), DiscardRadius: 0.5);
+        var settings = new ProtocolSettings(1, 0.5, new Partition([new(1, 8), new(2, 16), new(3, 1)]), discardRadius,
+            Cells: soft ? new KeyCells([1, 1.5, 3]) : null);
         float[] levels = [-0f, .. Enumerable.Range(-14, 29).Select(level => level / 4f)];
-        float[] re = [float.MaxValue, .. levels.SelectMany(level => levels.Select(_ => level))], im = [float.MinValue, .. levels.SelectMany(_ => levels)];
+        float[] re = [float.MaxValue, .. levels.SelectMany(level => levels.Select(_ => level))];
+        float[] im = [float.MinValue, .. levels.SelectMany(_ => levels)];
 
         byte[] outcomes = Categorise(settings, re, im);
 
-        Assert.All(Enumerable.Range(0, re.Length), i => Assert.Equal(Outcomes.Of(settings, outcomes[i] >= Outcomes.Discarded, re[i] + 0.0, im[i] + 0.0), outcomes[i]));
+        Assert.All(Enumerable.Range(0, re.Length), i =>
+            Assert.Equal(Outcomes.Of(settings, IsKey(settings, outcomes[i]), re[i] + 0.0, im[i] + 0.0), outcomes[i]));
     }
 
     [Theory]
@@ -87,6 +98,8 @@ public class CategoriserSpecs
         Assert.InRange((tosses.AsSpan().Count(BiasedCoin.Heads) - tosses.Length * probability) / sigma, -4, 4);
         Assert.InRange(source.Drawn, tosses.Length, 1.005 * tosses.Length);
     }
+
+    private static bool IsKey(ProtocolSettings settings, byte outcome) => outcome >= settings.Regions.RegionCount;
 
     private static byte[] Categorise(ProtocolSettings settings, float[] re, float[] im, double phase = 0)
     {

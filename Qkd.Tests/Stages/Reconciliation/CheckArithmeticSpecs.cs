@@ -15,6 +15,26 @@ public class CheckArithmeticSpecs
         }
     }
 
+    [Fact]
+    public void Among_classes_every_message_fits_a_byte_and_follows_the_real_rule()
+    {
+        for (double surest = 0; surest < 0.47; surest += 0.0013)
+        {
+            FrameClass[] classes = [.. Enumerable.Range(0, 11).Select(step => new FrameClass(1, 0, surest + (0.5 - surest) * step / 10))];
+            FrameCode code = new(11, 1, 0.3, 0.01) { Classes = classes };
+            var arithmetic = CheckArithmetic.For(code);
+            foreach ((FrameClass bits, int weight) in classes.Zip(arithmetic.WeightsOf(code)))
+            {
+                for (int product = -32_767; product <= 32_767; product += 2 * 151)
+                {
+                    int message = ScalarDecoder.Message(arithmetic, exact: false, product, weight);
+                    Assert.InRange(message, -127, 127);
+                    Assert.Equal((1 - 2 * bits.ErrorRate) * product / 32768, Math.Tanh(message * 8.0 / arithmetic.UnitsPerQ11), 0.1);
+                }
+            }
+        }
+    }
+
     [Theory]
     [InlineData(0.10)]
     [InlineData(0.22)]

@@ -18,7 +18,8 @@ public class FrameEncoderSpecs
         var key = BitString.Random(keyBits, new SeededRandom(keyBits));
         bool[,] core = new bool[BaseMatrix.Columns, lifting];
         bool Parity(CheckRow row, int check) => row.Columns.Zip(row.Shifts)
-            .Aggregate(row.FirstKeyBit is int first && key[first + check], (sum, entry) => sum ^ core[entry.First, (check + entry.Second) % lifting]);
+            .Aggregate(!row.IsExact && key[(row.Index - BaseMatrix.CoreRows) * lifting + check],
+                (sum, entry) => sum ^ core[entry.First, (check + entry.Second) % lifting]);
         foreach ((int index, int column) in lifted.Pivots)
         {
             CheckRow row = lifted.Rows[index];
@@ -65,9 +66,9 @@ public class FrameEncoderSpecs
     [Fact]
     public void The_codes_are_those_that_other_nodes_use()
     {
-        byte[] sent = [.. BaseMatrix.All.SelectMany(matrix =>
+        byte[] sent = [.. BaseMatrix.Plain.SelectMany(matrix =>
         {
-            var code = new FrameCode((matrix == BaseMatrix.All[^1] ? 2300 : matrix.LeastRows + 19) * 100, 100, 0.3, 0.01);
+            var code = new FrameCode((matrix == BaseMatrix.Plain[^1] ? 2300 : matrix.LeastRows + 19) * 100, 100, 0.3, 0.01);
             var key = BitString.FromPacked([.. Enumerable.Range(0, code.KeyBits / 8 + 1).Select(i => (byte)(i * 37 % 251))], code.KeyBits);
             var encoder = new FrameEncoder(code, key);
             return encoder.Syndrome.ToPacked().Concat(encoder.Rescue(12)!.ToPacked());
@@ -77,7 +78,7 @@ public class FrameEncoderSpecs
     }
 
     [Fact]
-    public void Every_matrix_keeps_what_the_decoders_rely_on() => Assert.All(BaseMatrix.All, matrix =>
+    public void Every_matrix_keeps_what_the_decoders_rely_on() => Assert.All(BaseMatrix.Plain.Concat(BaseMatrix.Soft), matrix =>
     {
         int[][] exact = [.. matrix.Core, .. matrix.Rescue], rows = [.. exact, .. Enumerable.Range(0, 2200).Select(matrix.Extension)];
         Assert.Equal((BaseMatrix.CoreRows, BaseMatrix.RescueRows), (matrix.Core.Length, matrix.Rescue.Length));

@@ -39,7 +39,8 @@ public sealed class ReconciliationSpecs : IDisposable
     {
         FrameCode code = FramePlan.For(30_000, 0.29, 0)[0];
 
-        FrameOutcome outcome = SimulatedFrame.Decode(device, [new(code, 0.5, seed: 1)], frame => Assert.Equal(DecodeState.Failed, frame.State), TestContext.Current.CancellationToken)[0];
+        FrameOutcome outcome = SimulatedFrame.Decode(device, [new(code, 0.5, seed: 1)], frame => Assert.Equal(DecodeState.Failed, frame.State),
+            TestContext.Current.CancellationToken)[0];
 
         Assert.Equal(code.FreeBits / 2, outcome.RescueBits);
     }
@@ -63,7 +64,7 @@ public sealed class ReconciliationSpecs : IDisposable
         var errors = new BitString(code.KeyBits);
         foreach (CheckRow row in new LiftedCode(code).Extension.Where(row => row.Columns.Contains(19)))
         {
-            errors[row.FirstKeyBit!.Value + (code.Lifting - row.Shifts[Array.IndexOf(row.Columns, 19)]) % code.Lifting] = true;
+            errors[(row.Index - BaseMatrix.CoreRows) * code.Lifting + (code.Lifting - row.Shifts[Array.IndexOf(row.Columns, 19)]) % code.Lifting] = true;
         }
 
         using IFrameDecoding decoding = device.Start(code, new FrameEncoder(code, errors).Syndrome);

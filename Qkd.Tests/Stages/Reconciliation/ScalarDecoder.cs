@@ -27,6 +27,12 @@ internal sealed class ScalarDecoder : IDecoderDevice
             return Times(Math.Sign(product) * llr, weight * arithmetic.UnitsPerQ11);
         }
 
+        if (arithmetic.LinearGain != 0)
+        {
+            int linear = Times(Tanh(arithmetic, exact: false, weight), arithmetic.LinearGain);
+            return Times(product, linear + Times(weight - linear, Square(Square(product))));
+        }
+
         int cubic = Times(weight, arithmetic.CubicShare);
         return Times(product, weight - cubic + Times(cubic, Square(product)));
     }
@@ -79,7 +85,7 @@ internal sealed class ScalarDecoder : IDecoderDevice
 
         private void Update(CheckRow row, int check)
         {
-            bool exact = row.FirstKeyBit is null;
+            bool exact = row.IsExact;
             Span<int> llrs = stackalloc int[row.Degree], tanhs = stackalloc int[row.Degree];
             for (int entry = 0; entry < row.Degree; entry++)
             {

@@ -3,11 +3,15 @@ using Qkd.Solver.Tradeoff;
 using Qkd.Stages.Decision;
 using Qkd.Stages.Estimation;
 using Qkd.Stages.Records;
+using static Qkd.Stages.Audit.AuditCheck;
 
 namespace Qkd.Stages.Audit;
 
 /// <param name="Fault">Null if the check passed.</param>
-internal sealed record AuditCheck(string Name, string? Fault);
+internal sealed record AuditCheck(string Name, string? Fault)
+{
+    public static string? Unless(bool holds, string fault) => holds ? null : fault;
+}
 
 /// <param name="KeyBits">What the record claims.</param>
 /// <param name="RecomputedKeyBits">What its counts, entry and leakage allow; null if the audit stopped before that.</param>
@@ -19,9 +23,10 @@ internal sealed record AuditResult(long Session, Guid Id, bool Simulated, long K
 }
 
 /// <summary>Recomputes a session's key length from its record alone, believing no figure that follows from others (docs/audit.md).</summary>
-internal sealed class SessionAudit(SessionReport report, TradeoffEntry entry, CalibrationReport calibration, ReconciliationReport leak, DecisionReport decision)
+internal sealed class SessionAudit(
+    SessionReport report, TradeoffEntry entry, CalibrationReport calibration, ReconciliationReport leak, DecisionReport decision)
 {
-    private const int StandardErrors = 6;
+    private const double LargestEpsilon = 1e-3;
 
     private readonly ProtocolSettings settings = report.Settings.ToSettings();
     private readonly Calibration calibrated = new(
@@ -50,11 +55,25 @@ internal sealed class SessionAudit(SessionReport report, TradeoffEntry entry, Ca
     {
         (string Name, Func<string?> FindFault)[] steps =
         [
-            ("certificate", () => CertificateChecker.FindFault(entry)), ("decision", Decision), ("validity", Validity),
-            ("counts", Counts), ("statistics", Statistics), ("leakage", Leaks), ("key length", Length),
+            ("certificate", () => CertificateChecker.FindFault(entry)),
+            ("decision", Decision),
+            ("validity", Validity),
+            ("counts", Counts),
+            ("statistics", Statistics),
+            ("leakage", () => new LeakageAudit(report, leak, decision.EpsilonEc).FindFault(() => Estimate, calibrated.Detector)),
+            ("authentication", Authentication),
+            ("key length", Length),
         ];
         var checks = new List<AuditCheck>();
-        checks.AddRange(steps.TakeWhile(_ => checks is [] or [.., { Fault: null }]).Select(step => new AuditCheck(step.Name, step.FindFault())));
+        foreach ((string name, Func<string?> findFault) in steps)
+        {
+            checks.Add(new AuditCheck(name, findFault()));
+            if (checks[^1].Fault is not null)
+            {
+                break;
+            }
+        }
+
         double? secrecy = recomputed is null ? null : decision.EpsilonPa * (decision.UnionBound ? 1 : decision.Candidates);
         return new(report.Session, report.Id, report.Simulated, report.KeyBits, recomputed, secrecy, [.. checks]);
     }
@@ -63,14 +82,19 @@ internal sealed class SessionAudit(SessionReport report, TradeoffEntry entry, Ca
         Unless(decision.Entry == entry.Id && decision.Alpha == entry.Alpha && decision.Kappa == entry.Kappa && decision.F.SequenceEqual(entry.F),
             "the decision's id, α, κ or f is not the certified entry's")
         ?? Unless(decision.Candidates >= 1, $"{decision.Candidates} candidates: there must be at least one")
-        ?? Unless(decision is { EpsilonPa: > 0 and < 1, EpsilonEc: >= 0 and < 1 }, "εPA and εEC must be probabilities");
+        ?? Unless(decision is { EpsilonPa: > 0 and <= LargestEpsilon, EpsilonEc: >= 0 and <= LargestEpsilon },
+            $"εPA and εEC must be probabilities of at most {LargestEpsilon}");
 
     private string? Validity() =>
         Unless(calibration is { EtaD: > 0 and <= 1, NuEl: >= 0 and < 1e3, ShotNoiseError: >= 0 and < 1, NuElError: >= 0 and < 1e3, Margin: >= 0 },
             "the calibration is out of range")
-        ?? Unless(calibration.Trusted == CalibrationMargin.Trusted(calibrated, calibration.Margin), "the trusted detector does not follow from the calibration and its margin")
+        ?? Unless(Math.Abs(calibration.Covariance) <= 1.001 * calibration.ShotNoiseError * calibration.NuElError,
+            "the calibration's covariance is larger than its two errors allow")
+        ?? Unless(calibration.Trusted == CalibrationMargin.Trusted(calibrated, calibration.Margin),
+            "the trusted detector does not follow from the calibration and its margin")
         ?? Unless(settings.Gamma > 0 && entry.IsValidFor(settings, calibration.Trusted), "the entry does not hold for the session's settings and detector")
-        ?? Unless(report.Settings.Delta == settings.Regions.Delta && report.Settings.DeltaS == settings.Regions.DeltaS, "delta or deltaS is not that of the rings");
+        ?? Unless(report.Settings.Delta == settings.Regions.Delta && report.Settings.DeltaS == settings.Regions.DeltaS,
+            "delta or deltaS is not that of the rings");
 
     private string? Counts()
     {
@@ -82,26 +106,42 @@ internal sealed class SessionAudit(SessionReport report, TradeoffEntry entry, Ca
 
     private string? Statistics() => !ClaimsKey ? null
         : Plausibility.FindFault(Estimate, report.Counts, settings)
+        ?? StatedEstimate()
         ?? PhotonCutoff.FindFault(settings, entry.Alpha, new Channel(Estimate.Transmittance, Estimate.ExcessNoise), (double)report.KeyBits / report.Rounds);
 
-    private string? Leaks()
+    // The fit may have changed between releases, but not by a noticeable part of its error.
+    private string? StatedEstimate()
     {
-        long[] terms = [leak.SyndromeBits, leak.RescueBits, leak.FailedFrameBits, leak.HashBits, leak.FeedbackBits];
-        long confirmedFrames = (long)leak.Frames - leak.FailedFrames;
-        return Unless(leak.RawBits == 2 * report.Counts[settings.KeyIndex], $"{leak.RawBits} raw bits are not two for each kept key round")
-            ?? Unless(terms.All(bits => bits >= 0) && terms.Aggregate(Int128.Zero, (total, bits) => total + bits) == leak.LeakedBits,
-                $"the kinds of leakage do not add up to {leak.LeakedBits} bits")
-            ?? Unless(leak.FailedFrames >= 0 && confirmedFrames >= 0 && leak.FailedFrameBits >= leak.FailedFrames, "the failed frames are not charged for")
-            ?? Unless(leak.HashBits >= Leakage.ShortestTagBits * confirmedFrames && leak.FeedbackBits >= confirmedFrames, "a confirmed frame's tag or answer is not charged for")
-            ?? Unless(!ClaimsKey || confirmedFrames > 0, "a key is claimed without a confirmed frame")
-            ?? Unless(!ClaimsKey || leak.LeakedBits >= ShannonLimit(), $"{leak.LeakedBits} bits are fewer than any code needs for the error rate that the counts show");
+        if (report.Estimate is not { } stated)
+        {
+            return "a key is claimed without an estimate";
+        }
+
+        (string Name, double Stated, double StatedError, double Fitted, double Error)[] values =
+        [
+            ("transmittance", stated.Transmittance, stated.TransmittanceError, Estimate.Transmittance, Estimate.TransmittanceError),
+            ("excess noise", stated.ExcessNoise, stated.ExcessNoiseError, Estimate.ExcessNoise, Estimate.ExcessNoiseError),
+            ("phase", stated.Phase, stated.PhaseError, Estimate.Phase, Estimate.PhaseError),
+            ("bit error rate", stated.BitErrorRate, stated.BitErrorRateError, Estimate.BitErrorRate, Estimate.BitErrorRateError),
+        ];
+        return values
+            .Select(value => Unless(Math.Abs(value.Stated - value.Fitted) <= value.Error / 4 && Math.Abs(value.StatedError - value.Error) <= value.Error / 4,
+                $"the stated {value.Name} is {value.Stated:G4} ± {value.StatedError:G2}, but the counts give {value.Fitted:G4} ± {value.Error:G2}"))
+            .FirstOrDefault(fault => fault is not null);
     }
 
-    /// <summary>For an error rate as far below the estimate as chance allows, in the test rounds and in the key rounds.</summary>
-    private double ShannonLimit()
+    private string? Authentication()
     {
-        double spread = double.Hypot(Estimate.BitErrorRateError, 0.5 / Math.Sqrt(leak.RawBits));
-        return leak.RawBits * (1 - Shannon.Capacity(Math.Clamp(Estimate.BitErrorRate - StandardErrors * spread, 0, 0.5)));
+        if (!ClaimsKey)
+        {
+            return null;
+        }
+
+        // The transcript holds at least the parities, and each of its 128-bit blocks adds 2^-127.
+        double least = Math.ScaleB(Math.Max(1, (leak.SyndromeBits + leak.RescueBits) / 128), -127);
+        return report.Authentication is not { } tags ? "a key is claimed from a transcript that was not authenticated"
+            : Unless(tags.Epsilon >= least && tags.Epsilon <= LargestEpsilon, $"the tags' ε is {tags.Epsilon:G3}, but this transcript gives at least {least:G3}")
+            ?? Unless(tags.RefillBits >= 0 && tags.RefillBits <= report.KeyBits && tags.PadsLeft >= 0, "the pool's refill or its pads are out of range");
     }
 
     private string? Length()
@@ -110,11 +150,10 @@ internal sealed class SessionAudit(SessionReport report, TradeoffEntry entry, Ca
         recomputed = length.After(leak.LeakedBits);
         const double Rounding = 1e-3;
         return Unless(ClaimsKey || report.KeyBits == 0, $"{report.KeyBits} bits are claimed, but the outcome is not key")
+            ?? Unless(!ClaimsKey || (report.KeyBits > 0 && report.Reason is null), "the outcome is key, but it has no bits or a reason for none")
             ?? Unless(!ClaimsKey || report.KeyBits == recomputed, $"{report.KeyBits} bits are claimed, but the record gives {recomputed}")
             ?? Unless(!ClaimsKey || report.KeyBits <= leak.RawBits - leak.FailedFrameBits, "the key is longer than the confirmed frames")
             ?? Unless(Math.Abs(length.EntropyBits - decision.EntropyBits) < Rounding && Math.Abs(length.FiniteSizeBits - decision.FiniteSizeBits) < Rounding,
                 "the stated entropy or finite-size term is not the recomputed one");
     }
-
-    private static string? Unless(bool holds, string fault) => holds ? null : fault;
 }

@@ -61,8 +61,10 @@ internal sealed class Leakage
     /// The code is 0, 10 and 11 after the frame's number. The number counts too, because the order in which
     /// frames finish depends on their errors.
     /// </summary>
-    public void CountAnswer(FrameAnswer answer) =>
-        FeedbackBits += BitOperations.Log2(BitOperations.RoundUpToPowerOf2((uint)frameBits.Length)) + (answer == FrameAnswer.More ? 1 : 2);
+    public static int AnswerBits(int frames, FrameAnswer answer) =>
+        BitOperations.Log2(BitOperations.RoundUpToPowerOf2((uint)frames)) + (answer == FrameAnswer.More ? 1 : 2);
+
+    public void CountAnswer(FrameAnswer answer) => FeedbackBits += AnswerBits(frameBits.Length, answer);
 
     /// <summary>Bob's tag and Alice's one-bit verdict.</summary>
     public void CountComparison(int frame, bool equal)

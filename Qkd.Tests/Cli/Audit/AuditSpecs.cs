@@ -50,6 +50,20 @@ public class AuditSpecs(AuditedRun run) : IClassFixture<AuditedRun>
         ["a smaller total leak"] = report => report with { Reconciliation = report.Reconciliation! with { LeakedBits = report.Reconciliation.LeakedBits - 1 } },
         ["free hashes"] = report => Unleak(report, leak => leak with { HashBits = 0 }, report.Reconciliation!.HashBits),
         ["a code beyond Shannon"] = report => Unleak(report, leak => leak with { SyndromeBits = leak.SyndromeBits - 30_000 }, 30_000),
+        ["nine failed frames for nine bits"] = report =>
+            Unleak(report, leak => leak with { Frames = leak.Frames + 9, FailedFrames = 9, FailedFrameBits = 9 }, -9),
+        ["free answers"] = report => Unleak(report, leak => leak with { FeedbackBits = 1 }, report.Reconciliation!.FeedbackBits - 1),
+        ["perfect hashes"] = report => report with { Decision = report.Decision! with { EpsilonEc = 0 } },
+        ["flattered hashes"] = report => report with { Decision = report.Decision! with { EpsilonEc = report.Decision.EpsilonEc / 2 } },
+        ["a worthless secrecy"] = report => report with { Decision = report.Decision! with { EpsilonPa = 0.5 } },
+        ["a flattered code"] = report => report with { Reconciliation = report.Reconciliation! with { Efficiency = report.Reconciliation.Efficiency + 0.01 } },
+        ["no authentication"] = report => report with { Authentication = null },
+        ["perfect tags"] = report => report with { Authentication = report.Authentication! with { Epsilon = 0 } },
+        ["a refill beyond the key"] = report => report with { Authentication = report.Authentication! with { RefillBits = report.KeyBits + 1 } },
+        ["no estimate"] = report => report with { Estimate = null },
+        ["a quieter channel"] = report => report with { Estimate = report.Estimate! with { ExcessNoise = report.Estimate.ExcessNoise - 0.02 } },
+        ["fewer errors"] = report => report with { Estimate = report.Estimate! with { BitErrorRate = 0.1 } },
+        ["a surer estimate"] = report => report with { Estimate = report.Estimate! with { TransmittanceError = 1e-9 } },
     };
 
     [Fact]
@@ -102,6 +116,19 @@ public class AuditSpecs(AuditedRun run) : IClassFixture<AuditedRun>
     [InlineData("a smaller total leak", "leakage")]
     [InlineData("free hashes", "leakage")]
     [InlineData("a code beyond Shannon", "leakage")]
+    [InlineData("nine failed frames for nine bits", "leakage")]
+    [InlineData("free answers", "leakage")]
+    [InlineData("perfect hashes", "leakage")]
+    [InlineData("flattered hashes", "leakage")]
+    [InlineData("a worthless secrecy", "decision")]
+    [InlineData("a flattered code", "leakage")]
+    [InlineData("no authentication", "authentication")]
+    [InlineData("perfect tags", "authentication")]
+    [InlineData("a refill beyond the key", "authentication")]
+    [InlineData("no estimate", "statistics")]
+    [InlineData("a quieter channel", "statistics")]
+    [InlineData("fewer errors", "statistics")]
+    [InlineData("a surer estimate", "statistics")]
     public void A_forged_report_fails_the_check_that_it_breaks(string forgery, string check) =>
         AssertFails(check, run.Record with { Report = Forgeries[forgery](run.Record.Report) });
 
@@ -133,6 +160,15 @@ public class AuditSpecs(AuditedRun run) : IClassFixture<AuditedRun>
         File.WriteAllText(run.Folder["twice.json"], Json.Write(run.Record).Replace("\"keyBits\":", "\"keyBits\":999999,\"keyBits\":"));
 
         Assert.Contains("keyBits", Assert.Throws<InputException>(() => RecordFile.Read(run.Folder["twice.json"])).Message);
+    }
+
+    [Fact]
+    public void A_stated_epsilon_below_the_sum_of_its_parts_is_refused()
+    {
+        JsonNode record = JsonNode.Parse(Json.Write(run.Record))!;
+        record["report"]!["epsilon"] = 1e-20;
+
+        Assert.Contains("states an epsilon", Assert.Throws<InputException>(() => RecordFile.Parse(record.ToJsonString().AsMemory(), "it")).Message);
     }
 
     private static void AssertFails(string check, SessionRecord record)

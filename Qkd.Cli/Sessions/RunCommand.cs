@@ -2,6 +2,7 @@ using System.CommandLine;
 using Qkd.Cli.Keys;
 using Qkd.Cli.Monitoring;
 using Qkd.Cli.Settings;
+using Qkd.Drivers.Recordings;
 using Qkd.Hosting.Configuration;
 using Qkd.Hosting.Keys;
 using Qkd.Hosting.Monitoring;
@@ -14,9 +15,14 @@ namespace Qkd.Cli.Sessions;
 
 internal static class RunCommand
 {
-    public static Command Create() => Commands.Create(
-        "run", "Make keys with Alice, Bob and decoders in one process, from a simulated link, recordings or live devices",
-        [.. SessionSettings.All, .. DecoderSettings.All, .. RunDelivery.Settings, RunDashboard.Port, CommonSettings.Json, .. LogSettings.All], Run);
+    public static Command Create()
+    {
+        Command run = Commands.Create(
+            "run", "Make keys with Alice, Bob and decoders in one process, from a simulated link, recordings or live devices",
+            [.. SessionSettings.All, .. DecoderSettings.All, .. RunDelivery.Settings, RunDashboard.Port, CommonSettings.Json, .. LogSettings.All], Run);
+        run.Options.Add(RunHelp.Create());
+        return run;
+    }
 
     private static async Task<int> Run(SettingValues values, CancellationToken cancellation)
     {
@@ -27,6 +33,11 @@ internal static class RunCommand
         using IDisposable? metrics = telemetry.ExportMetrics(alice);
         await using StatusServer? dashboard = servers is null ? null : await RunDashboard.Start(values, alice, telemetry.Loggers);
         bool json = values.Get(CommonSettings.Json);
+        foreach (RecordedDevice device in new[] { link.Alice.Device, link.Bob.Device }.OfType<RecordedDevice>())
+        {
+            (json ? Console.Error : Console.Out).WriteLine($"Read {Terminal.Plain(device.Source.Summary)}");
+        }
+
         long keyBits = 0, sessions = 0;
         try
         {

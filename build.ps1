@@ -10,7 +10,7 @@ PowerShell is a pinned local tool: run `dotnet tool restore` once, then `dotnet 
   test-slow  runs the tests that the default leaves out
   lint       checks formatting, code style and analyzers, and changes nothing
   bench      runs the micro-benchmarks whose names match -Filter
-  pack       writes the .NET tool's package to -Output
+  pack       writes the packages of the tool and the library to -Output
 
 .EXAMPLE
 dotnet pwsh build.ps1 bench -Filter '*Toeplitz*'
@@ -35,7 +35,7 @@ try {
         'test-slow' { dotnet test -c Release --filter Category=Slow }
         'lint' { dotnet format --verify-no-changes }
         'bench' { dotnet run -c Release --project Qkd.Benchmarks '--' --filter "$Filter" }
-        'pack' { dotnet pack Qkd.Cli -c Release -o $Output }
+        'pack' { dotnet pack -c Release -o $Output }
     }
 }
 finally {

@@ -48,6 +48,20 @@ internal static class EntryFile
         }
     }
 
+    /// <summary>One entry, whose certificate is not checked yet.</summary>
+    public static TradeoffEntry ReadOne(string text)
+    {
+        InputException.ThrowUnless(text.Length <= LongestLine, $"the text is longer than {LongestLine} characters, which no entry is");
+        try
+        {
+            return Parse(text);
+        }
+        catch (JsonException error)
+        {
+            throw new InputException($"not an entry as qkd db export writes them ({error.Message})", error);
+        }
+    }
+
     private static TradeoffEntry Parse(string text)
     {
         int version = JsonSerializer.Deserialize<Header>(text, Strict)?.Version ?? 0;

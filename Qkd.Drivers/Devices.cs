@@ -53,6 +53,9 @@ internal sealed record SampleSetup(Calibration Calibration, IRandomSource Random
 
     /// <summary>The correlation between rounds that the calibration traces to electronic noise.</summary>
     public double ElectronicCorrelation { get; init; }
+
+    /// <summary>The session's rounds at which a new frame begins, and with it perhaps a new phase.</summary>
+    public IReadOnlyList<long> FrameStarts { get; init; } = [];
 }
 
 /// <summary>A receiver that delivers samples. The session screens, dithers and categorises them.</summary>

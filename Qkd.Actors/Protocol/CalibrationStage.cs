@@ -1,5 +1,4 @@
 using Qkd.Actors.Sessions;
-using Qkd.Drivers;
 using Qkd.Stages.Estimation;
 using Qkd.Stages.Records;
 
@@ -24,7 +23,7 @@ internal sealed class CalibrationStage(PartyResources party) : IStage
         session.Plan.Settings.Validate();
         lock (party.DeviceTurn)
         {
-            Adopt(session, ((IReceiver)party.Device).Begin(session.Request, session.Cancellation));
+            Adopt(session, party.Receiver.Begin(session.Request, session.Cancellation));
         }
 
         session.Peer.Send(new Calibrated(session.Calibration, party.Simulated));

@@ -3,8 +3,10 @@ using Qkd.Solver.Model;
 using Qkd.Solver.Tradeoff;
 using Qkd.Stages.Decision;
 using Qkd.Stages.Estimation;
+using Qkd.Stages.Phase;
 using Qkd.Stages.Reconciliation;
 using Qkd.Stages.Records;
+using Qkd.Stages.Screening;
 
 namespace Qkd.Actors.Protocol;
 
@@ -21,13 +23,11 @@ internal sealed class EstimationStage(PartyResources party) : IStage
         Estimate(session);
         party.Planner.LearnChannel(session);
         RequireHope(session);
-        ChannelEstimate estimate = session.Estimate;
-        long rawBits = session.Bits.Length;
-        double keyBitsPerRawBit = (session.Length.EntropyBits - session.Length.FiniteSizeBits) / rawBits - 1 + Shannon.Capacity(estimate.BitErrorRate);
+        RawKeyChannel key = KeyChannel(session);
+        double keyBitsPerRawBit = (session.Length.EntropyBits - session.Length.FiniteSizeBits) / key.Bits - 1 + key.Capacity;
         try
         {
-            session.Frames = FramePlan.For(rawBits, estimate.BitErrorRate, estimate.BitErrorRateError,
-                party.Planner.Efficiency(estimate.BitErrorRate, keyBitsPerRawBit), party.Policy.MaxFrameBits);
+            session.Frames = FramePlan.For(key, party.Planner.Efficiency(key.ErrorRate, keyBitsPerRawBit), party.Policy.MaxFrameBits);
         }
         catch (ReconciliationException refusal)
         {
@@ -49,10 +49,14 @@ internal sealed class EstimationStage(PartyResources party) : IStage
         }
     }
 
+    private static RawKeyChannel KeyChannel(Session session) =>
+        RawKeyChannel.Of(session.Plan.Settings, session.Report.Counts, session.Estimate, session.Calibration.Detector);
+
     // Decoding is the costly stage, so it is spared where not even a perfect code on a lucky channel would leave a key.
     private static void RequireHope(Session session)
     {
-        double luckyErrorRate = Math.Clamp(session.Estimate.BitErrorRate - 2 * session.Estimate.BitErrorRateError, 1e-9, 0.5);
+        RawKeyChannel key = KeyChannel(session);
+        double luckyErrorRate = Math.Clamp(key.ErrorRate - 2 * key.ErrorRateError, 1e-9, 0.5);
         if (session.Length.After((long)(session.Bits.Length * (1 - Shannon.Capacity(luckyErrorRate)))) == 0)
         {
             throw DecisionStage.NoKey(session);
@@ -67,7 +71,9 @@ internal sealed class EstimationStage(PartyResources party) : IStage
         // Until its frames are confirmed, the whole raw key counts as leaked.
         session.Report = session.Report with { Estimate = estimate, Reconciliation = new(rawBits, 0, 0, rawBits, 0, 0, 0, rawBits, 0, 0) };
         ChooseEntry(session);
-        if (Plausibility.FindFault(estimate, counts, settings) is { } impossible)
+        string? impossible = Plausibility.FindFault(estimate, counts, settings) ?? session.Doubt
+            ?? CountScreen.FindFault(counts, settings, session.Calibration)?.Reason;
+        if (impossible is not null)
         {
             throw SessionEndedException.Verdict(SessionOutcome.Aborted, impossible);
         }
@@ -77,7 +83,10 @@ internal sealed class EstimationStage(PartyResources party) : IStage
     private void ChooseEntry(Session session)
     {
         (SessionPolicy policy, SessionReport report) = (party.Policy, session.Report);
-        double penalty = KeyLength.Log2Penalty(session.Shortlist.Length, policy.EpsilonPa, policy.UnionBound);
+
+        // The share of pilots was chosen from data too, so it is charged like the choice of a function.
+        int candidates = session.Shortlist.Length * (report.Tracking is null ? 1 : Pilots.Levels);
+        double penalty = KeyLength.Log2Penalty(candidates, policy.EpsilonPa, policy.UnionBound);
         TradeoffEntry entry = (party.Tradeoffs.Best(session.Shortlist, [.. report.Counts.Select(count => (double)count)], penalty) is var (id, _)
             ? party.Tradeoffs.Find(id) : null) ?? throw SessionEndedException.Fault($"{party.Party} holds none of the committed entries");
 
@@ -93,7 +102,7 @@ internal sealed class EstimationStage(PartyResources party) : IStage
         (session.Entry, session.Length) = (entry, KeyLength.Of(entry, report.Counts, penalty));
         session.Report = report with
         {
-            Decision = new DecisionReport(entry.Alpha, entry.Kappa, entry.F, session.Shortlist.Length, policy.EpsilonPa, EpsilonEc: 0,
+            Decision = new DecisionReport(entry.Alpha, entry.Kappa, entry.F, candidates, policy.EpsilonPa, EpsilonEc: 0,
                 policy.UnionBound, entry.Id, session.Length.EntropyBits, session.Length.FiniteSizeBits),
             Calibration = report.Calibration! with
             {

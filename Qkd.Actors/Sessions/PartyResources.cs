@@ -28,7 +28,7 @@ internal sealed class PartyResources
 
     public required TradeoffDatabase Tradeoffs { get; init; }
 
-    /// <summary>Null unless the device replays a recording.</summary>
+    /// <summary>Null for the simulator.</summary>
     public required ReplayLog? Replays { get; init; }
 
     /// <summary>Shared by Alice and Bob alone.</summary>
@@ -46,6 +46,11 @@ internal sealed class PartyResources
 
     /// <summary>Whether this party's keys are not secret. A live device says so only once it is connected.</summary>
     public bool Simulated => Device.Simulated || Seeds.Simulated || Policy.AllowReplay;
+
+    /// <summary>Bob's device, behind the screen if it delivers samples. A margin that the user stated gets no room made for it.</summary>
+    public IReceiver Receiver => field ??= Device is ISampleReceiver samples
+        ? new ScreenedReceiver(samples, Policy.CalibrationMargin is null ? Policy.MarginFor : null)
+        : (IReceiver)Device;
 
     /// <summary>Alice's memory of earlier sessions.</summary>
     public SessionPlanner Planner => field ??= new SessionPlanner(this);

@@ -72,6 +72,11 @@ internal sealed class Session : IDisposable
 
     public BobRounds? Outcomes { get; set; }
 
+    /// <summary>What Bob's samples showed that forbids a key, unless the counts name a likelier cause.</summary>
+    public string? Doubt { get; set; }
+
+    public bool RecordingSpent { get; set; }
+
     /// <summary>The ids of the M committed entries.</summary>
     public string[] Shortlist { get => field ?? throw NotYet(); set; }
 
@@ -129,6 +134,8 @@ internal sealed class Session : IDisposable
     {
         stop.Cancel();
         stop.Dispose();
+        Symbols?.Clear();
+        Outcomes?.Clear();
         bits?.Clear();
     }
 

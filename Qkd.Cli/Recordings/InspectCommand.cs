@@ -17,7 +17,8 @@ internal static class InspectCommand
 
     public static Command Create() => Commands.Create(
         "inspect", "Say what recordings hold, estimate their channel and point out what is wrong with them. No store is touched",
-        [.. RecordingSettings.All, LinkSettings.Gamma, LinkSettings.EtaD with { Default = null }, LinkSettings.NuEl with { Default = null }, Plot, CommonSettings.Json], Run);
+        [.. RecordingSettings.All, LinkSettings.Gamma, LinkSettings.EtaD with { Default = null }, LinkSettings.NuEl with { Default = null },
+            Plot, CommonSettings.Json], Run);
 
     private static void Run(SettingValues values, CancellationToken cancellation)
     {
@@ -47,14 +48,16 @@ internal static class InspectCommand
 
     private static object Fields(Inspection inspection)
     {
-        static object? Read(FileSurvey? file) => file is null ? null : new { file.File.Path, file.Format, file.Columns, file.Rounds };
+        static object? Read(FileSurvey? file) => file is null ? null : new { file.File.Path, file.Format, file.Columns, file.Rounds, file.Frames };
         return new
         {
             alice = Read(inspection.Alice),
             bob = Read(inspection.Bob?.File),
             inspection.Simulated,
             alignment = inspection.Pair?.Alignment is { } best ? new { best.Constellation, best.Offset, best.Mirror, rotate = best.RotationDegrees } : null,
-            calibration = inspection.Calibration is { } known ? new { known.Detector.EtaD, known.Detector.NuEl, known.ShotNoiseError, known.NuElError } : null,
+            calibration = inspection.Calibration is { } known
+                ? new { known.Detector.EtaD, known.Detector.NuEl, known.ShotNoiseError, known.NuElError }
+                : null,
             inspection.Estimate,
             inspection.Findings,
         };
@@ -64,21 +67,30 @@ internal static class InspectCommand
     {
         foreach (FileSurvey file in new[] { inspection.Alice, inspection.Bob?.File }.OfType<FileSurvey>())
         {
-            string held = file.Columns is [string re, string im] ? $"real part '{re}', imaginary part '{im}'" : $"symbols '{file.Columns[0]}'";
-            yield return ($"{file.File.Role}", $"{file.File.Path}: {file.Rounds:N0} {(file.Simulated ? "simulated " : "")}rounds, {file.Format}, {held}");
+            string simulated = file.Simulated ? "simulated " : "";
+            yield return ($"{file.File.Role}", $"{file.File.Shown}: {file.Rounds:N0} {simulated}rounds, {file.Description}");
+        }
+
+        if (inspection.Bob is { GridStep: > 0 } bob)
+        {
+            yield return ("Digitiser", $"a grid with {Math.Sqrt(bob.Spread / 2) / bob.GridStep:F1} steps to a standard deviation, which a session dithers");
         }
 
         if (inspection is { Units: Units.Raw, Calibration: { } calibration })
         {
-            yield return ("Calibration", $"electronic noise {calibration.Detector.NuEl:F4} ± {calibration.NuElError:F4} SNU, shot-noise unit ± {calibration.ShotNoiseError:P2}");
+            yield return ("Calibration", $"electronic noise {calibration.Detector.NuEl:F4} ± {calibration.NuElError:F4} SNU, "
+                + $"shot-noise unit ± {calibration.ShotNoiseError:P2}");
         }
 
         if (inspection.Pair is { Whole: var fit, Alignment: var best })
         {
-            yield return ("Alignment", $"--constellation {best.Constellation.ToString().ToLowerInvariant()} --offset {best.Offset}{(best.Mirror ? " --mirror" : "")} --rotate {best.RotationDegrees:0.0;-0.0;0.0}");
-            yield return ("Signal", $"signal-to-noise ratio {AlignmentSearch.Power(fit.Gain) / fit.Spread:G3}, bit error rate {fit.BitErrorRate:F4} when so aligned");
+            yield return ("Alignment", $"--constellation {best.Constellation.ToString().ToLowerInvariant()} --offset {best.Offset}"
+                + $"{(best.Mirror ? " --mirror" : "")} --rotate {best.RotationDegrees:0.0;-0.0;0.0}");
+            yield return ("Signal", $"signal-to-noise ratio {AlignmentSearch.Power(fit.Gain) / fit.Spread:G3}, "
+                + $"bit error rate {fit.BitErrorRate:F4} when so aligned");
             yield return ("Channel", inspection.Estimate is { } estimate
-                ? $"transmittance {estimate.Transmittance:F4} ± {estimate.TransmittanceError:F4} ({new Channel(estimate.Transmittance, 0).DistanceKm:F1} km), "
+                ? $"transmittance {estimate.Transmittance:F4} ± {estimate.TransmittanceError:F4} "
+                    + $"({new Channel(estimate.Transmittance, 0).DistanceKm:F1} km), "
                     + $"excess noise {estimate.ExcessNoise:F4} ± {estimate.ExcessNoiseError:F4} SNU"
                 : "state --units, --gamma, --eta-d and, unless the units are raw, --nu-el to estimate transmittance and excess noise");
         }

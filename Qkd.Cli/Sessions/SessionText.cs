@@ -17,7 +17,8 @@ internal static class SessionText
         };
         return $"Session {report.Session}{(report.Simulated ? " (simulated)" : "")}: {result} from {report.Rounds:N0} rounds in {report.Seconds["total"]:F1} s"
             + (report.Reason is null ? "" : $": {report.Reason}")
-            + (report.Decision is { UnionBound: false } ? " [union bound off: the choice of function is not charged for]" : "");
+            + (report.Decision is { UnionBound: false } ? " [union bound off: the choice of function is not charged for]" : "")
+            + (report.Calibration is { Epsilon: null } ? " [calibration margin 0, as in the paper: ε does not cover the calibration's error]" : "");
     }
 
     public static string Whole(SessionReport report) => string.Join(Environment.NewLine, [Line(report), "", .. Link(report), .. Bits(report)]);
@@ -32,6 +33,22 @@ internal static class SessionText
             yield return $"  Detector     ηD {calibration.EtaD:0.####}, νel {1000 * calibration.NuEl:F2}" + (calibration.ShotNoiseError + calibration.NuElError > 0
                 ? $" ± {1000 * calibration.NuElError:F3} mSNU; one standard error is worth {calibration.KeyBitsPerStandardError ?? 0:N0} bits"
                 : " mSNU, as stated");
+        }
+
+        if (report.Calibration is { Epsilon: > 0 } measured)
+        {
+            yield return $"  Margin       {measured.Margin:F2} standard errors, ε {measured.Epsilon:0.0e0}";
+        }
+
+        if (report.Samples is { GridStep: > 0 } samples)
+        {
+            yield return $"  Digitiser    step {Math.Sqrt(2) * samples.GridStep:G3} √SNU, dither {1000 * samples.DitherNoise:F2} mSNU";
+        }
+
+        if (report.Tracking is { } tracking)
+        {
+            yield return $"  Pilots       {tracking.PilotRounds:N0} more rounds, window {tracking.WindowRounds:N0} rounds, {tracking.Jumps} jumps, "
+                + $"phase error {double.RadiansToDegrees(tracking.PhaseError):F1}°";
         }
 
         if (report.Estimate is { } estimate && ChannelForecast.ShowsSignal(estimate))
@@ -60,7 +77,8 @@ internal static class SessionText
         yield return Row("Leaked in frame hashes", -leaked.HashBits, $"εEC {decision.EpsilonEc:0.0e0}");
         yield return Row("Leaked in Alice's answers", -leaked.FeedbackBits);
         yield return Row("Finite-size cost", -decision.FiniteSizeBits, $"εPA {decision.EpsilonPa:0.0e0}, best of {decision.Candidates}");
-        yield return Row("Secret key", report.KeyBits, report.Authentication is { RefillBits: > 0 and long refill } ? $"{refill:N0} of them refill the authentication pool" : "");
+        yield return Row("Secret key", report.KeyBits,
+            report.Authentication is { RefillBits: > 0 and long refill } ? $"{refill:N0} of them refill the authentication pool" : "");
         yield return "";
     }
 

@@ -1,4 +1,5 @@
 using System.Runtime.CompilerServices;
+using Qkd.Drivers.Recordings.Inspection;
 using Qkd.Solver.Model;
 using Qkd.Stages.Estimation;
 
@@ -19,6 +20,9 @@ internal enum Units
 /// <summary>Takes one recorded quadrature to amplitude units.</summary>
 internal sealed record QuadratureScale(double Zero, double Gain)
 {
+    /// <summary>Takes a quadrature to zero mean and this variance.</summary>
+    public static QuadratureScale Standard(Moments moments, double variance) => new(moments.Mean, Math.Sqrt(variance / moments.Variance));
+
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Apply(Span<float> values)
     {
@@ -33,6 +37,9 @@ internal sealed record QuadratureScale(double Zero, double Gain)
 /// <summary>What Bob's recorded numbers mean: their scale, and the detector behind them.</summary>
 internal sealed record OutcomeScale(Calibration Calibration, QuadratureScale Re, QuadratureScale Im, bool Simulated = false)
 {
+    /// <summary>What the noise recordings showed, if there are any.</summary>
+    public NoiseRecordings? Noise { get; init; }
+
     public static OutcomeScale Stated(Units units, Detector detector)
     {
         var scale = new QuadratureScale(0, units == Units.Snu ? Math.Sqrt(0.5) : 1);
@@ -47,14 +54,17 @@ internal sealed record OutcomeScale(Calibration Calibration, QuadratureScale Re,
         if (!(shotRe.Variance > darkRe.Variance && shotIm.Variance > darkIm.Variance))
         {
             throw shotNoise.File.Refusal(
-                $"its variances {shotRe.Variance:G4} and {shotIm.Variance:G4} must exceed the electronic noise's, {darkRe.Variance:G4} and {darkIm.Variance:G4}: "
-                + "are the two recordings swapped, or was the local oscillator off?");
+                $"its variances {shotRe.Variance:G4} and {shotIm.Variance:G4} must exceed the electronic noise's, "
+                + $"{darkRe.Variance:G4} and {darkIm.Variance:G4}: are the two recordings swapped, or was the local oscillator off?");
         }
 
         double darkShare = (darkRe.Variance / shotRe.Variance + darkIm.Variance / shotIm.Variance) / 2;
         var noise = NoiseCalibration.From(etaD, new NoiseVariance(1, shotRe.Count), new NoiseVariance(darkShare, darkRe.Count));
         QuadratureScale ScaleOf(Moments shot) => new(shot.Mean, noise.AmplitudePerRawUnit / Math.Sqrt(shot.Variance));
-        return new OutcomeScale(noise.Calibration, ScaleOf(shotRe), ScaleOf(shotIm), shotNoise.Simulated || electronicNoise.Simulated);
+        return new OutcomeScale(noise.Calibration, ScaleOf(shotRe), ScaleOf(shotIm), shotNoise.Simulated || electronicNoise.Simulated)
+        {
+            Noise = NoiseRecordings.Of(shotNoise, (shotRe, shotIm), electronicNoise, (darkRe, darkIm), darkShare),
+        };
     }
 
     /// <summary>Brings the block last read to amplitude units, mirrored if asked.</summary>

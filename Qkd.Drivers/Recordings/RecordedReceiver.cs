@@ -1,22 +1,21 @@
 using System.Runtime.CompilerServices;
 using Qkd.Stages;
-using Qkd.Stages.Categorisation;
-using Qkd.Stages.Estimation;
+using Qkd.Stages.Screening;
 
 namespace Qkd.Drivers.Recordings;
 
-/// <summary>Replays Bob's outcomes. Key or test is drawn afresh, as for a live detector.</summary>
-internal sealed class RecordedReceiver : RecordedDevice, IReceiver
+/// <summary>Replays Bob's samples. Key or test is drawn afresh, as for a live detector.</summary>
+internal sealed class RecordedReceiver : RecordedDevice, ISampleReceiver
 {
-    private readonly Recording source;
-    private readonly OutcomeScale scale;
-    private readonly Alignment alignment;
     private readonly IRandomSource random;
-    private Categoriser? categoriser;
 
     private RecordedReceiver(Recording source, OutcomeScale scale, Alignment alignment, IRandomSource random)
         : base(source, Scan(source, scale), alignment.BobSkips, random.Simulated || scale.Simulated) =>
-        (this.source, this.scale, this.alignment, this.random) = (source, scale, alignment, random);
+        (Scale, Alignment, this.random) = (scale, alignment, random);
+
+    public OutcomeScale Scale { get; }
+
+    public Alignment Alignment { get; }
 
     /// <summary>Checks the whole file.</summary>
     public static RecordedReceiver Open(RecordingFile file, OutcomeScale scale, Alignment alignment, IRandomSource random) =>
@@ -49,20 +48,33 @@ internal sealed class RecordedReceiver : RecordedDevice, IReceiver
         return anchors;
     }
 
-    public Calibration Begin(AcquisitionRequest request, CancellationToken cancellation)
+    public SampleSetup Start(AcquisitionRequest request, CancellationToken cancellation)
     {
+        int first = (int)Math.Min(request.Rounds, SampleScreen.BlockRounds);
+        float[] re = new float[first], im = new float[first];
         Seek(request);
-        categoriser = new Categoriser(request.Settings, request.PhaseCorrection - alignment.Turn, random);
-        return scale.Calibration;
+        Sample(re, im, cancellation);
+        Seek(request);
+        double step = Grid.Of(re, im).Step;
+        Array.Clear(re);
+        Array.Clear(im);
+        return new SampleSetup(Scale.Calibration, random)
+        {
+            GridStep = step,
+            Turn = Alignment.Turn,
+            ElectronicCorrelation = Scale.Noise?.ElectronicCorrelation ?? 0,
+            FrameStarts = FrameStarts(request),
+        };
     }
 
-    public void Measure(Span<byte> outcomes, CancellationToken cancellation) => Replay(outcomes, Categorise, cancellation);
-
-    private int Categorise(long firstRound, Span<byte> outcomes)
+    public void Sample(Span<float> re, Span<float> im, CancellationToken cancellation)
     {
-        int count = source.Read(firstRound, outcomes.Length);
-        scale.Apply(source, alignment.Mirror);
-        (categoriser ?? throw new InvalidOperationException("no session has begun")).Categorise(source.Re, source.Im, outcomes[..count]);
-        return count;
+        for (int done = 0; done < re.Length;)
+        {
+            long first = ReadBlock(re.Length - done, (round, most) => Source.Read(round, most), cancellation);
+            Scale.Apply(Source, Alignment.Mirror);
+            Excluded.CopyKept(first, Source.Re, re[done..]);
+            done += Excluded.CopyKept(first, Source.Im, im[done..]);
+        }
     }
 }

@@ -4,6 +4,7 @@ namespace Qkd.Drivers.Recordings;
 internal sealed class RecordedTransmitter : RecordedDevice, ITransmitter
 {
     private readonly SymbolRecording symbols;
+    private readonly byte[] block = new byte[Recording.BlockRounds];
 
     private RecordedTransmitter(SymbolRecording symbols, long skipped, bool seeded)
         : base(symbols.Source, symbols.Scan(), skipped, seeded) => this.symbols = symbols;
@@ -21,5 +22,14 @@ internal sealed class RecordedTransmitter : RecordedDevice, ITransmitter
 
     public void Begin(AcquisitionRequest request, CancellationToken cancellation) => Seek(request);
 
-    public void Transmit(Span<byte> symbols, CancellationToken cancellation) => Replay(symbols, this.symbols.Read, cancellation);
+    public void Transmit(Span<byte> symbols, CancellationToken cancellation)
+    {
+        for (int done = 0, count = 0; done < symbols.Length;)
+        {
+            long first = ReadBlock(symbols.Length - done, (round, most) => count = this.symbols.Read(round, block.AsSpan(0, most)), cancellation);
+            done += Excluded.CopyKept(first, block.AsSpan(0, count), symbols[done..]);
+        }
+
+        Array.Clear(block);
+    }
 }

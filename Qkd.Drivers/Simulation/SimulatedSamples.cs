@@ -3,6 +3,7 @@ using System.Runtime.InteropServices;
 using System.Runtime.Intrinsics;
 using MathNet.Numerics.Distributions;
 using Qkd.Solver.Model;
+using Qkd.Stages;
 using Qkd.Stages.Categorisation;
 using Qkd.Stages.Estimation;
 

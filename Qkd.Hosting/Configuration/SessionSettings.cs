@@ -30,13 +30,15 @@ internal static class SessionSettings
         Setting.Number("solve-wait", "SECONDS", "Longest that the light waits for the live solve before the database serves", Limits.SolveWaitSeconds, "10");
     public static readonly Setting<bool> AllowReplay =
         Setting.Flag("allow-replay", "Accept rounds that repeat or were used before; the key is not secret, and is marked simulated");
+    public static readonly Setting<bool> TrackPhase =
+        Setting.Flag("track-phase", "Give up a few rounds, chosen at random, so that Bob can follow the phase through frames and drift");
 
     public static readonly Setting[] All =
     [
         LinkSettings.Distance, LinkSettings.Rounds, Sessions, CommonSettings.Seed, CommonSettings.Data,
         LinkSettings.Gamma, LinkSettings.EtaD, LinkSettings.NuEl, LinkSettings.Xi, .. ProfileSettings.All, Optimise,
         Candidates, UnionBound, EpsilonPa, EpsilonEc, EpsilonCalibration, CalibrationMargin, Goal, FrameBits, SolveWait,
-        .. KeySettings.All, .. DeviceSettings.All, AllowReplay,
+        .. KeySettings.All, .. DeviceSettings.All, TrackPhase, AllowReplay,
     ];
 
     /// <summary>For a node, which runs on unless told otherwise.</summary>
@@ -74,6 +76,7 @@ internal static class SessionSettings
         Goal = values.Get(Goal),
         MaxFrameBits = (int?)values.Find(FrameBits),
         SolveWait = TimeSpan.FromSeconds(values.Get(SolveWait)),
+        TrackPhase = values.Get(TrackPhase),
         AllowReplay = values.Get(AllowReplay),
     };
 }

@@ -21,6 +21,11 @@ internal sealed record Inspection(
         using Recording? aliceFile = Open(recordings.Alice), bobFile = Open(recordings.Bob);
         FileSurvey? alice = aliceFile is null ? null : FileSurvey.Of(aliceFile, new SymbolRecording(aliceFile, stated.Constellation).Scan());
         List<Finding> findings = [.. alice is null ? [] : Checks.OfFile(alice)];
+        if (alice is { Repeat: null } && SampleBlocks.FindFault(new SymbolRecording(aliceFile!, stated.Constellation), alice.Rounds) is { } stale)
+        {
+            findings.Add(Checks.Of(stale));
+        }
+
         if (bobFile is null)
         {
             return new Inspection(alice, null, null, null, null, null, [.. findings]);
@@ -31,7 +36,7 @@ internal sealed record Inspection(
         OutcomeScale scale = WithPlaceholders(recordings).Scale(Origin.CommandLine);
         Calibration? noise = units == Drivers.Recordings.Units.Raw || recordings.NuEl is not null ? scale.Calibration : null;
         Calibration? calibration = units is not null && recordings.EtaD is not null ? noise : null;
-        var bob = OutcomeSurvey.Of(bobFile, scale);
+        var bob = OutcomeSurvey.Of(bobFile, scale, calibrated: calibration is not null);
         PairSurvey? pair = alice is null ? null : PairSurvey.Of(aliceFile!, alice.Rounds, bobFile, bob, scale, cancellation);
         ChannelEstimate? estimate = calibration is not null && gamma is not null
             ? pair?.Whole.Estimate(gamma.Value, calibration, -double.DegreesToRadians(pair.Alignment.RotationDegrees))
@@ -40,6 +45,7 @@ internal sealed record Inspection(
         findings.AddRange([
             .. Checks.OfFile(bob.File),
             .. alice is null ? [] : Checks.OfPair(alice, bob.File, pair, stated),
+            .. (scale.Noise?.Faults ?? []).Select(fault => new Finding(FindingKind.Calibration, $"{fault.Reason}.")),
             .. Checks.OfOutcomes(bob, pair),
             .. Checks.OfUnits(pair?.Whole.Spread ?? bob.Spread, pair is not null, pair?.Whole.Rounds ?? bob.File.Rounds, units, noise),
             .. estimate is null ? [] : Checks.OfEstimate(estimate),

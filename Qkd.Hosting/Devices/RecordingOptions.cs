@@ -1,5 +1,6 @@
 using Qkd.Drivers;
 using Qkd.Drivers.Recordings;
+using Qkd.Drivers.Recordings.Inspection;
 using Qkd.Hosting.Sessions;
 using Qkd.Solver.Model;
 using Qkd.Stages;
@@ -37,30 +38,40 @@ internal sealed record RecordingOptions : DeviceOptions
 
     public Alignment Alignment => new(Constellation ?? default, Offset ?? 0, Mirror, RotationDegrees);
 
+    /// <summary>The file that names Alice's disclosed symbols. Both parties need it.</summary>
+    public string? Exclude { get; init; }
+
+    /// <summary>Renumbers those symbols where the replay has dropped some.</summary>
+    public Func<long, long?>? RoundOfSymbol { get; init; }
+
     public override ITransmitter OpenTransmitter(LinkOptions link)
     {
         RecordingFile file = Alice ?? throw new InputException($"{link.Origin.Label("alice")} is required: the recording of Alice's symbols");
         RequireGamma(link);
-        return Unrepeated(link, RecordedTransmitter.Open(file, Alignment, seeded: link.Randomness.Seed is not null));
+        return Prepared(link, RecordedTransmitter.Open(file, Alignment, seeded: link.Randomness.Seed is not null));
     }
 
-    public override IReceiver OpenReceiver(LinkOptions link, IRandomSource designations)
+    public override IDevice OpenReceiver(LinkOptions link, IRandomSource designations)
     {
         RecordingFile file = Bob ?? throw new InputException($"{link.Origin.Label("bob")} is required: the recording of Bob's outcomes");
         RequireGamma(link);
-        return Unrepeated(link, RecordedReceiver.Open(file, Scale(link.Origin), Alignment, designations));
+        OutcomeScale scale = Scale(link.Origin);
+        return scale.Noise?.Faults is [var fault, ..]
+            ? throw new InputException(fault.Reason)
+            : Prepared(link, RecordedReceiver.Open(file, scale, Alignment, designations));
     }
 
-    /// <summary>Where both recordings are at hand, Alice's amplitudes tell Bob the constellation.</summary>
+    /// <summary>Where both recordings are at hand, their frames must pair up, and Alice's amplitudes tell Bob the constellation.</summary>
     public RecordingOptions WithConstellation()
     {
-        if (Alice is null || Constellation is not null)
+        if (Alice is null)
         {
             return this;
         }
 
-        using var recording = new Recording(Alice);
-        return this with { Constellation = new SymbolRecording(recording, null).Constellation };
+        RecordingFile alice = Bob is null ? Alice : FramePairing.Paired(Alice, Bob, offsetStated: Offset is not null);
+        using var recording = new Recording(alice);
+        return this with { Alice = alice, Constellation = Constellation ?? new SymbolRecording(recording, null).Constellation };
     }
 
     /// <summary>Unequal lengths mean that rounds were lost, unless the user has said how the recordings line up.</summary>
@@ -68,10 +79,21 @@ internal sealed record RecordingOptions : DeviceOptions
     {
         if ((transmitter, receiver) is (RecordedDevice alice, RecordedDevice bob))
         {
-            InputException.ThrowUnless(alice.Rounds == bob.Rounds || Offset is not null,
-                $"the recordings have unequal lengths: Alice's holds {alice.Rounds} rounds and Bob's {bob.Rounds}. "
+            InputException.ThrowUnless(alice.PairedRounds == bob.PairedRounds || Offset is not null,
+                $"the recordings have unequal lengths: Alice's holds {alice.PairedRounds} rounds and Bob's {bob.PairedRounds}. "
                 + "qkd inspect finds the --offset that pairs them");
-            alice.Rounds = bob.Rounds = Math.Min(alice.Rounds, bob.Rounds);
+            alice.PairedRounds = bob.PairedRounds = Math.Min(alice.PairedRounds, bob.PairedRounds);
+        }
+    }
+
+    /// <summary>Refuses two recordings that do not match as stated, before their rounds are spent.</summary>
+    public void Pair(LinkOptions link, IDevice transmitter, IDevice receiver)
+    {
+        MatchLengths(transmitter, receiver);
+        if ((transmitter, receiver) is (RecordedTransmitter alice, RecordedReceiver bob)
+            && Preflight.FindMismatch(alice, bob, link.PolicyFor(alice).Rounds, link.Policy.TrackPhase) is { } mismatch)
+        {
+            throw new InputException($"{mismatch}. No round was spent");
         }
     }
 
@@ -119,14 +141,22 @@ internal sealed record RecordingOptions : DeviceOptions
     private static InputException Unstated(Origin origin, string name, string meaning) =>
         new($"{origin.Label(name)} is required for a recording, since a wrong value can make the key insecure. {meaning}");
 
-    private static T Unrepeated<T>(LinkOptions link, T device) where T : RecordedDevice
+    private T Prepared<T>(LinkOptions link, T device) where T : RecordedDevice
     {
-        if (device.RepeatRefusal is { } refusal && !link.Policy.AllowReplay)
+        try
+        {
+            if (Exclude is not null)
+            {
+                long? symbols = device is RecordedTransmitter ? Alignment.AliceSkips + device.PairedRounds : null;
+                device.Excluded = new ExclusionFile(Exclude, RoundOfSymbol).Read(Alignment.AliceSkips, device.PairedRounds, symbols);
+            }
+
+            return device.RepeatRefusal is { } refusal && !link.Policy.AllowReplay ? throw refusal : device;
+        }
+        catch
         {
             device.Dispose();
-            throw refusal;
+            throw;
         }
-
-        return device;
     }
 }

@@ -27,7 +27,8 @@ internal static class AgreedTerms
             link.Randomness.Seed,
         };
         Term[] fibre = link.Devices is SimulatorOptions simulator ? [new Term("the digest of fibre-seed", Digest(simulator.Link.FibreSeed))] : [];
-        return [.. PropertiesOf(agreed), .. PropertiesOf(policy.Choice), .. fibre];
+        Term[] excluded = link.Devices is RecordingOptions { Exclude: { } path } ? [new Term("the digest of exclude", Digest(path))] : [];
+        return [.. PropertiesOf(agreed), .. PropertiesOf(policy.Choice), .. fibre, .. excluded];
     }
 
     private static IEnumerable<Term> PropertiesOf(object settings) =>
@@ -35,6 +36,12 @@ internal static class AgreedTerms
         let value = property.GetValue(settings)
         where value is not null
         select new Term(JsonNamingPolicy.KebabCaseLower.ConvertName(property.Name), Json.Write(value).Trim('"'));
+
+    private static string Digest(string path)
+    {
+        using FileStream file = File.OpenRead(path);
+        return Convert.ToHexStringLower(SHA256.HashData(file), 0, 8);
+    }
 
     private static string Digest(long seed) => Convert.ToHexStringLower(SHA256.HashData(Encoding.UTF8.GetBytes($"{seed}")), 0, 4);
 }

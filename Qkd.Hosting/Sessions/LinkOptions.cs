@@ -1,7 +1,9 @@
 using Qkd.Actors.Sessions;
 using Qkd.Drivers;
+using Qkd.Drivers.Live;
 using Qkd.Hosting.Devices;
 using Qkd.Solver.Tuning;
+using Qkd.Stages.Phase;
 using Qkd.Storage;
 using Qkd.Storage.Keys;
 
@@ -42,6 +44,11 @@ internal sealed record LinkOptions(DataFolder Data, DeviceOptions Devices)
     public SessionPolicy PolicyFor(IDevice device)
     {
         SessionPolicy policy = device is IRecorded recording ? Policy with { Rounds = RoundsIn(recording) } : Policy;
+        string tracking = Origin.Label("track-phase");
+        InputException.ThrowUnless(!policy.TrackPhase || policy.Rounds <= Pilots.MaxRounds,
+            $"{tracking} holds a session's samples in memory, and so takes at most {Pilots.MaxRounds} rounds: lower {Origin.Label("rounds")}");
+        InputException.ThrowUnless(!policy.TrackPhase || Devices is not LiveOptions { Sends: ReceiverData.Outcomes },
+            $"{tracking} needs a receiver that sends samples");
         Profiles.Choose(policy.Choice, new LinkModel(policy.Channel, policy.Detector, policy.Rounds)).Settings.Validate();
         return policy with { Terms = AgreedTerms.Of(this with { Policy = policy }) };
     }

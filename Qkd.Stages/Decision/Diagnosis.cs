@@ -21,12 +21,14 @@ internal static class Diagnosis
         string noise = $"excess noise {1000 * estimate.ExcessNoise:F1} ± {1000 * estimate.ExcessNoiseError:F1} mSNU";
         if (estimate.ExcessNoise - Significant * estimate.ExcessNoiseError > Channel.PaperExcessNoise)
         {
-            return $"{noise} is too high for a key: look for an eavesdropper, stray light, phase noise or a wrong calibration";
+            return $"{noise} is too high for a key: look for an eavesdropper, stray light, a wrong calibration, "
+                + "a coarse digitiser, or phase noise, of which track-phase removes the slow part";
         }
 
         if (Math.Abs(estimate.Phase) > Math.Max(NoticeablePhase, Significant * estimate.PhaseError))
         {
-            return $"Bob's outcomes are rotated by {double.RadiansToDegrees(estimate.Phase):F1}°; the next session corrects that phase";
+            return $"Bob's outcomes are rotated by {double.RadiansToDegrees(estimate.Phase):F1}°; the next session corrects that phase, "
+                + "and for a recording --rotate or --track-phase does";
         }
 
         if (failedFrames > 0)

@@ -27,14 +27,15 @@ internal static class Plausibility
             }
         }
 
-        if (estimate.ExcessNoise < -StandardErrors * estimate.ExcessNoiseError)
+        double belowZero = -estimate.ExcessNoise / estimate.ExcessNoiseError, aboveOne = (estimate.Transmittance - 1) / estimate.TransmittanceError;
+        if (belowZero > StandardErrors)
         {
-            return $"impossible statistics: excess noise {estimate.ExcessNoise:G3} SNU is {-estimate.ExcessNoise / estimate.ExcessNoiseError:F0} standard errors "
-                + "below zero, so the outcomes are quieter than the vacuum; check their units, the shot-noise calibration and nu-el";
+            return $"impossible statistics: excess noise {estimate.ExcessNoise:G3} SNU is {belowZero:F0} standard errors below zero, so the outcomes "
+                + "are quieter than the vacuum; check their units, the shot-noise calibration and nu-el, and that no amplifier compresses";
         }
 
-        return estimate.Transmittance > 1 + StandardErrors * estimate.TransmittanceError
-            ? $"impossible statistics: transmittance {estimate.Transmittance:G4} is {(estimate.Transmittance - 1) / estimate.TransmittanceError:F0} standard errors "
+        return aboveOne > StandardErrors
+            ? $"impossible statistics: transmittance {estimate.Transmittance:G4} is {aboveOne:F0} standard errors "
                 + "above one; check gamma, eta-d, the outcomes' units and the shot-noise calibration"
             : null;
     }

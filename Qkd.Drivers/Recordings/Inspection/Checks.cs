@@ -1,5 +1,6 @@
 using System.Numerics;
 using Qkd.Stages.Estimation;
+using Qkd.Stages.Screening;
 
 namespace Qkd.Drivers.Recordings.Inspection;
 
@@ -20,6 +21,12 @@ internal enum FindingKind
     OffCentre,
     Units,
     Gain,
+    CoarseGrid,
+    Dropouts,
+    Dependence,
+    Imbalance,
+    Nonlinear,
+    Calibration,
 }
 
 /// <summary>Something that would cost key or security, and what to do about it.</summary>
@@ -37,22 +44,34 @@ internal static class Checks
     private const double NoisiestLink = 1.6;
 
     public static IEnumerable<Finding> OfFile(FileSurvey file) => file.Repeat is var (first, again)
-        ? [new(FindingKind.Repeats, $"{file.File.Path} repeats itself: the rounds up to {again} are those up to {first} again. No secret key can come from it.")]
+        ? [new(FindingKind.Repeats, $"{file.File.Shown} repeats itself: the rounds up to {again} are those up to {first} again. "
+            + "No secret key can come from it.")]
         : [];
+
+    public static Finding Of(DeviceFault fault) => new(fault.Kind switch
+    {
+        FaultKind.CoarseGrid => FindingKind.CoarseGrid,
+        FaultKind.Repeats => FindingKind.Repeats,
+        FaultKind.Dependence => FindingKind.Dependence,
+        FaultKind.Clipping => FindingKind.Clipping,
+        FaultKind.Imbalance => FindingKind.Imbalance,
+        FaultKind.Skew or FaultKind.Compression => FindingKind.Nonlinear,
+        _ => FindingKind.Dropouts,
+    }, $"{fault.Reason}.");
 
     public static IEnumerable<Finding> OfOutcomes(OutcomeSurvey bob, PairSurvey? pair)
     {
-        if (bob.Clipped > 0)
+        foreach (DeviceFault fault in bob.Faults)
         {
-            yield return new(FindingKind.Clipping,
-                $"{bob.Clipped} of Bob's values ({bob.Clipped / (2.0 * bob.File.Rounds):P3}) lie on a limit of his range. Clipping hides noise, which can make a key insecure: record with less gain.");
+            yield return Of(fault with { Reason = $"Bob's samples {fault.Reason}" });
         }
 
         double offCentre = (pair?.Whole.Zero ?? bob.Mean).Magnitude / Math.Sqrt(bob.Spread);
-        if (offCentre > Math.Max(0.01, Significant / Math.Sqrt(pair?.Whole.Rounds ?? bob.File.Rounds)))
+        if (bob.Spread > 0 && offCentre > Math.Max(0.01, Significant / Math.Sqrt(pair?.Whole.Rounds ?? bob.File.Rounds)))
         {
             yield return new(FindingKind.OffCentre,
-                $"Bob's outcomes are centred {offCentre:G2} of their spread away from 0, which counts as excess noise. With --units raw the shot-noise recording sets the zero.");
+                $"Bob's outcomes are centred {offCentre:G2} of their spread away from 0, which counts as excess noise. "
+                + "With --units raw the shot-noise recording sets the zero.");
         }
     }
 
@@ -60,11 +79,13 @@ internal static class Checks
     {
         if (alice.Rounds != bob.Rounds && pair?.Alignment.Offset is null or 0)
         {
-            yield return new(FindingKind.Lengths, $"Alice's recording holds {alice.Rounds} rounds and Bob's {bob.Rounds}. If only the end of one is missing, state --offset 0.");
+            yield return new(FindingKind.Lengths,
+                $"Alice's recording holds {alice.Rounds} rounds and Bob's {bob.Rounds}. If only the end of one is missing, state --offset 0.");
         }
 
         IEnumerable<Finding> more = pair is null
-            ? [new(FindingKind.Uncorrelated, $"The first {AlignmentSearch.Rounds} rounds of the recordings are not correlated at any offset: are they from the same run, is the phase stable, does any light arrive?")]
+            ? [new(FindingKind.Uncorrelated, $"The first {AlignmentSearch.Rounds} rounds of the recordings are not correlated at any offset: "
+                + "are they from the same run, is the phase stable, does any light arrive?")]
             : OfAlignment(pair, stated).Concat(OfStability(pair));
         foreach (Finding finding in more)
         {
@@ -84,7 +105,8 @@ internal static class Checks
         string advice = units == Units.Raw ? "Were the noise recordings taken with the same gain and oscillator power?" : $"That fits --units {likely}.";
         if (units is null)
         {
-            yield return new(FindingKind.Units, $"No units are stated. Bob's {(signalRemoved ? "noise" : "signal with its noise")} has variance {spread / 2:G3} a quadrature. {advice}");
+            yield return new(FindingKind.Units,
+                $"No units are stated. Bob's {(signalRemoved ? "noise" : "signal with its noise")} has variance {spread / 2:G3} a quadrature. {advice}");
         }
         else if (ratio < quietest && ratio > 0.7)
         {
@@ -98,7 +120,8 @@ internal static class Checks
     }
 
     public static IEnumerable<Finding> OfEstimate(ChannelEstimate estimate) => estimate.Transmittance > 1 + Significant * estimate.TransmittanceError
-        ? [new(FindingKind.Gain, $"The transmittance is {estimate.Transmittance:G3}, but a fibre cannot amplify: --gamma or --eta-d is too small, or the units are wrong.")]
+        ? [new(FindingKind.Gain, $"The transmittance is {estimate.Transmittance:G3}, but a fibre cannot amplify: "
+            + "--gamma or --eta-d is too small, or the units are wrong.")]
         : [];
 
     private static IEnumerable<Finding> OfAlignment(PairSurvey pair, Alignment stated)
@@ -106,7 +129,9 @@ internal static class Checks
         Alignment found = pair.Alignment;
         if (found.Offset != stated.Offset)
         {
-            yield return new(FindingKind.Offset, $"The recordings are offset in rounds: Bob's round i {(found.Offset < 0 ? '-' : '+')} {Math.Abs(found.Offset)} belongs to Alice's round i. Use --offset {found.Offset}.");
+            yield return new(FindingKind.Offset, $"The recordings are offset in rounds: "
+                + $"Bob's round i {(found.Offset < 0 ? '-' : '+')} {Math.Abs(found.Offset)} "
+                + $"belongs to Alice's round i. Use --offset {found.Offset}.");
         }
 
         if (found.Constellation != stated.Constellation)
@@ -129,7 +154,8 @@ internal static class Checks
         }
         else if (Math.Abs(double.Ieee754Remainder(degrees - stated.RotationDegrees, 360)) > Math.Max(LeastDegrees, Significant * error))
         {
-            yield return new(FindingKind.Rotation, $"Bob's constellation has a rotation of {-degrees:F1}° ± {error:F1}°, counter-clockwise. Use --rotate {degrees:F1}.");
+            yield return new(FindingKind.Rotation,
+                $"Bob's constellation has a rotation of {-degrees:F1}° ± {error:F1}°, counter-clockwise. Use --rotate {degrees:F1}.");
         }
     }
 
@@ -138,7 +164,8 @@ internal static class Checks
         (long[] counts, double quarter) = (pair.Whole.Counts, pair.Whole.Rounds / 4.0);
         if (counts.Any(count => Math.Abs(count - quarter) > Significant * Math.Sqrt(0.75 * quarter)))
         {
-            yield return new(FindingKind.UnevenSymbols, $"Alice's four symbols occur {string.Join(", ", counts)} times, but the security proof needs them uniformly random.");
+            yield return new(FindingKind.UnevenSymbols,
+                $"Alice's four symbols occur {string.Join(", ", counts)} times, but the security proof needs them uniformly random.");
         }
 
         SignalFit start = pair.Stretches[0].Fit;
@@ -153,8 +180,10 @@ internal static class Checks
             if (change.Magnitude < 0.5 || Math.Abs(double.RadiansToDegrees(change.Phase)) > 3 * LeastDegrees)
             {
                 yield return change.Magnitude < 0.5
-                    ? new(FindingKind.Slip, $"Near round {round} the correlation falls to {change.Magnitude:P0} of what it was: a sample was lost or added there, or the signal faded. Cut the recordings before it.")
-                    : new(FindingKind.Drift, $"The phase drifts, by {double.RadiansToDegrees(change.Phase):F0}° up to round {round}. Shorter sessions (--rounds) follow it.");
+                    ? new(FindingKind.Slip, $"Near round {round} the correlation falls to {change.Magnitude:P0} of what it was: "
+                        + "a sample was lost or added there, or the signal faded. Cut the recordings before it.")
+                    : new(FindingKind.Drift, $"The phase drifts, by {double.RadiansToDegrees(change.Phase):F0}° up to round {round}. "
+                        + "Use --track-phase.");
                 yield break;
             }
         }

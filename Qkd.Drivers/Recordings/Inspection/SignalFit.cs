@@ -17,11 +17,15 @@ internal sealed class SignalFit
 
     public Complex Gain => Sum(symbol => Complex.Conjugate(AlignmentSearch.States[symbol]) * (MeanOf(symbol) - Zero)) / 4;
 
+    /// <summary>What the gain would be if the outcomes were mirrored.</summary>
+    public Complex MirroredGain => Sum(symbol => Complex.Conjugate(AlignmentSearch.States[symbol] * (MeanOf(symbol) - Zero))) / 4;
+
     /// <summary>The centre of the four clouds.</summary>
     public Complex Zero => Sum(MeanOf) / 4;
 
     /// <summary>E|y − mean|², as the protocol sees it: about the ideal points, and with any offset from zero.</summary>
-    public double Noise => power / Rounds - AlignmentSearch.Power(Sum(symbol => Complex.Conjugate(AlignmentSearch.States[symbol]) * sums[symbol]) / Rounds);
+    public double Noise =>
+        power / Rounds - AlignmentSearch.Power(Sum(symbol => Complex.Conjugate(AlignmentSearch.States[symbol]) * sums[symbol]) / Rounds);
 
     /// <summary>The variance within the clouds, whatever their centre.</summary>
     public double Spread => (power - Enumerable.Range(0, 4).Sum(symbol => Counts[symbol] * AlignmentSearch.Power(MeanOf(symbol)))) / Rounds;

@@ -41,7 +41,8 @@ public sealed class ReplayDeviceSpecs : IDisposable
         AssertCategorised(Link.Outcomes, Stated(Units.Amplitude), new());
         AssertCategorised(Link.Outcomes.Select(y => Math.Sqrt(2) * y), Stated(Units.Snu), new());
         AssertCategorised(Link.Outcomes.Select(y => y * BackOntoAxes), Stated(Units.Amplitude), new(Constellation.Axes));
-        AssertCategorised(Link.Outcomes.Select(y => new Complex(y.Imaginary, y.Real)).Prepend(1), Stated(Units.Amplitude), new(Offset: 1, Mirror: true, RotationDegrees: 90));
+        AssertCategorised(Link.Outcomes.Select(y => new Complex(y.Imaginary, y.Real)).Prepend(1), Stated(Units.Amplitude),
+            new(Offset: 1, Mirror: true, RotationDegrees: 90));
     }
 
     [Fact]
@@ -115,11 +116,11 @@ public sealed class ReplayDeviceSpecs : IDisposable
     [Fact]
     public void A_file_that_shrinks_after_its_check_fails_the_session()
     {
-        using RecordedReceiver receiver = Receiver(Link.Outcomes, Stated(Units.Amplitude), new());
+        using var receiver = new ScreenedReceiver(Receiver(Link.Outcomes, Stated(Units.Amplitude), new()));
         Assert.SkipWhen(OperatingSystem.IsWindows(), "Windows does not let an open recording change");
+        receiver.Begin(Request, CancellationToken.None);
         using var overwrite = Process.Start("cp", [RecordedLink.Save(folder["short"], Link.Outcomes[..First]), folder["b"]]);
         overwrite.WaitForExit();
-        receiver.Begin(Request, CancellationToken.None);
 
         Assert.Contains("has changed", Assert.Throws<DeviceException>(() => receiver.Measure(new byte[Session], CancellationToken.None)).Message);
     }
@@ -143,7 +144,7 @@ public sealed class ReplayDeviceSpecs : IDisposable
     // A sample within rounding of an edge may fall on either side.
     private void AssertCategorised(IEnumerable<Complex> recorded, OutcomeScale scale, Alignment alignment, int mostWrong = 1)
     {
-        using RecordedReceiver receiver = Receiver(recorded, scale, alignment);
+        using var receiver = new ScreenedReceiver(Receiver(recorded, scale, alignment));
         var outcomes = new byte[Session];
         receiver.Begin(Request, CancellationToken.None);
         receiver.Measure(outcomes, CancellationToken.None);

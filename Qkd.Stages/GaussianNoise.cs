@@ -1,9 +1,8 @@
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using System.Runtime.Intrinsics;
-using Qkd.Stages;
 
-namespace Qkd.Drivers.Simulation;
+namespace Qkd.Stages;
 
 /// <summary>
 /// Complex Gaussian samples with E|z|² = 1, by the Box–Muller method, with tails that have no end. Its short series

@@ -1,0 +1,93 @@
+using System.Buffers.Binary;
+using System.Numerics;
+using System.Runtime.CompilerServices;
+using System.Security.Cryptography;
+
+namespace Qkd.Stages.Screening;
+
+/// <summary>
+/// Finds 128 rounds that come twice, from one bit a round. A window is remembered wherever the bits spell a fixed pattern, which shows
+/// a repeat at any offset. A loop too short to hold the pattern is found by a probe: a window that is searched for in what follows it.
+/// </summary>
+internal sealed class RepeatFinder
+{
+    /// <summary>Its prefixes are about as common among bits that say "larger than the last" as among fair ones.</summary>
+    private const ulong Pattern = 0b011_0010_1100;
+    private const int LongestPattern = 11, ShortestPattern = 6, RememberedBits = 17, WindowWords = 2;
+
+    private readonly Dictionary<UInt128, long> roundOfWindow;
+    private readonly int patternBits, probeWords;
+    private (long First, long Again)? repeat;
+
+    public RepeatFinder(long rounds)
+    {
+        patternBits = Math.Clamp(BitOperations.Log2((ulong)rounds) + 1 - RememberedBits, ShortestPattern, LongestPattern);
+
+        // Room for all from the start, since a table that grows leaves copies behind.
+        roundOfWindow = new((int)(2 * Math.Min(rounds >> patternBits, 1 << 19)));
+
+        // A loop that is longer than a probe's reach holds the pattern, but for a chance of e^-32.
+        probeWords = 32 << patternBits >> 6;
+    }
+
+    public DeviceFault? Fault => repeat is var (first, again)
+        ? new(FaultKind.Repeats, $"repeat themselves: those from round {again} are those from round {first} again; "
+            + "look for a pattern played in a loop or a buffer that is sent twice")
+        : null;
+
+    /// <summary>Takes 64 rounds a word, the first in the lowest bit. No window spans two calls.</summary>
+    public void Append(ReadOnlySpan<ulong> words, long firstRound)
+    {
+        for (int start = 0; start + WindowWords < words.Length && repeat is null; start += probeWords)
+        {
+            Search(words[start..Math.Min(words.Length, start + probeWords + WindowWords)], firstRound + 64L * start);
+        }
+    }
+
+    /// <summary>Digests of the windows that come first in a fixed order, so that equal rounds give equal marks wherever they are cut.</summary>
+    public long[] Marks(int most) => [.. roundOfWindow.Keys.OrderBy(window => (ulong)(window >> 32) * 0x9E3779B97F4A7C15).Take(most).Select(Digest)];
+
+    /// <summary>The windows are raw key.</summary>
+    public void Clear() => roundOfWindow.Clear();
+
+    private static long Digest(UInt128 window)
+    {
+        Span<byte> bytes = stackalloc byte[16];
+        BinaryPrimitives.WriteUInt128LittleEndian(bytes, window);
+        return BinaryPrimitives.ReadInt64LittleEndian(SHA256.HashData(bytes));
+    }
+
+    private static UInt128 Window(ReadOnlySpan<ulong> words, int bit) =>
+        bit == 0 ? new(words[1], words[0]) : new(words[1] >> bit | words[2] << 64 - bit, words[0] >> bit | words[1] << 64 - bit);
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void Search(ReadOnlySpan<ulong> words, long firstRound)
+    {
+        UInt128 probe = Window(words, 0);
+        for (int word = 0; word + WindowWords < words.Length && repeat is null; word++)
+        {
+            (ulong bits, ulong next, ulong sought) = (words[word], words[word + 1], words[0]);
+            ulong patterns = ulong.MaxValue, probes = word == 0 ? ulong.MaxValue << 1 : ulong.MaxValue;
+            for (int bit = 0; bit < patternBits; bit++)
+            {
+                patterns &= bits ^ (Pattern >> bit & 1) - 1;
+                probes &= bits ^ (sought >> bit & 1) - 1;
+                (bits, next) = (bits >> 1 | next << 63, next >> 1);
+            }
+
+            for (ulong found = patterns | probes; found != 0; found &= found - 1)
+            {
+                int bit = BitOperations.TrailingZeroCount(found);
+                (UInt128 window, long round) = (Window(words[word..], bit), firstRound + 64L * word + bit);
+                if (window == probe && round > firstRound)
+                {
+                    repeat ??= (firstRound, round);
+                }
+                else if ((patterns >> bit & 1) != 0 && !roundOfWindow.TryAdd(window, round))
+                {
+                    repeat ??= (roundOfWindow[window], round);
+                }
+            }
+        }
+    }
+}

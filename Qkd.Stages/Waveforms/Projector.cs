@@ -11,7 +11,7 @@ namespace Qkd.Stages.Waveforms;
 /// </summary>
 internal sealed class Projector
 {
-    private const int Lanes = 16;
+    private const int Lanes = TraceWindow.Slack;
 
     private readonly ModeShape shape;
     private readonly FrontEnd front;
@@ -43,7 +43,7 @@ internal sealed class Projector
         }
 
         (long first, long end) = Support(comb);
-        window.Load(first, end + Lanes);
+        window.Load(first, end);
         Comb local = comb with { First = comb.First - (first + lead) };
         Accumulate(window.Channel(0, first), window.Channel(front.Channels - 1, first), local, modes[..comb.Count]);
     }

@@ -5,7 +5,11 @@ using System.Runtime.InteropServices;
 namespace Qkd.Stages.Waveforms;
 
 /// <summary>A trace cannot serve. The message is a clause about it, to follow its name.</summary>
-internal sealed class TraceException(string message) : Exception(message);
+internal sealed class TraceException(string message) : Exception(message)
+{
+    /// <summary>Unlike the pilots' faults, clipping depends on the rounds, so it is no ground for leaving a frame out.</summary>
+    public bool Clipped { get; init; }
+}
 
 /// <summary>A digitiser's samples on one or two channels, read in blocks by one thread. Reading forwards is cheap.</summary>
 internal interface ITrace
@@ -22,6 +26,9 @@ internal interface ITrace
 /// <summary>The part of a trace that is being worked on, less each channel's zero. Every sample that enters is checked for clipping.</summary>
 internal sealed class TraceWindow(int channels)
 {
+    /// <summary>So many finite values follow the loaded ones, for a last vector whose spare weights are zero.</summary>
+    public const int Slack = 16;
+
     private const int SkimSamples = 1 << 16;
 
     private readonly float[][] buffers = [.. Enumerable.Repeat(Array.Empty<float>(), channels)];
@@ -39,7 +46,7 @@ internal sealed class TraceWindow(int channels)
     }
 
     /// <summary>From a loaded sample on.</summary>
-    public ReadOnlySpan<float> Channel(int channel, long from) => buffers[channel].AsSpan((int)(from - first), (int)(end - from));
+    public ReadOnlySpan<float> Channel(int channel, long from) => buffers[channel].AsSpan((int)(from - first), (int)(end - from) + Slack);
 
     /// <summary>Loads the samples from one up to another. Those outside the trace are zero.</summary>
     public void Load(long from, long to)
@@ -52,8 +59,8 @@ internal sealed class TraceWindow(int channels)
         int kept = from >= first && from < end ? (int)(end - from) : 0;
         for (int channel = 0; channel < channels; channel++)
         {
-            ReadOnlySpan<float> overlap = kept > 0 ? Channel(channel, from) : [];
-            overlap.CopyTo(Phasors.Reserve(ref buffers[channel], (int)(to - from)));
+            ReadOnlySpan<float> overlap = kept > 0 ? Channel(channel, from)[..kept] : [];
+            overlap.CopyTo(Phasors.Reserve(ref buffers[channel], (int)(to - from) + Slack));
         }
 
         (first, end) = (from, from + kept);

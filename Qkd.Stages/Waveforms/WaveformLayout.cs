@@ -72,8 +72,6 @@ internal abstract record WaveformLayout
         ? symbol / NumSymbols * Rounds.Count + round
         : null;
 
-    public long SymbolOfRound(long round) => round / Rounds.Count * NumSymbols + EdgeRounds + round % Rounds.Count;
-
     /// <summary>The header's Zadoff-Chu sequence.</summary>
     public Complex[] Header() => [.. Enumerable.Range(0, ZcLength).Select(chip =>
         Phasors.Turn(-Math.PI * ((long)ZcRoot * chip * (chip + ZcLength % 2) % (2L * ZcLength)) / ZcLength))];

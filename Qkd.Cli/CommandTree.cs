@@ -11,6 +11,7 @@ internal static class CommandTree
         Sessions.RunCommand.Create(),
         Keys.KeysCommand.Create(),
         Recordings.InspectCommand.Create(),
+        Waveforms.RecoverCommand.Create(),
         Devices.SimulateCommand.Create(),
         Lab.LabCommand.Create(),
         Nodes.NodeCommand.Create(),

@@ -1,6 +1,9 @@
+using Qkd.Cli.Waveforms;
 using Qkd.Drivers.Live;
 using Qkd.Drivers.Simulation;
+using Qkd.Drivers.Waveforms.Simulation;
 using Qkd.Hosting.Configuration;
+using Qkd.Hosting.Waveforms;
 using Qkd.Storage;
 
 namespace Qkd.Cli.Devices;
@@ -22,20 +25,29 @@ internal static class SimulateStream
 
     public static readonly Setting[] Settings = [Transmitter, Receiver, Sends, HostTimeout, Seconds, Fault, FaultSession];
 
-    public static async Task Run(SimulatedLink link, SettingValues values, CancellationToken cancellation)
+    public static async Task Run(SimulatedLink link, SimulatedDigitiser? digitiser, SettingValues values, CancellationToken cancellation)
     {
         (StreamFault, long)? fault = values.Has(Fault) || values.Has(FaultSession) ? (values.Get(Fault), values.Get(FaultSession)) : null;
-        InputException.ThrowUnless(values.Get(Transmitter) is not DeviceAddress.Pipe pipe || pipe != values.Get(Receiver), "the two devices need different pipes");
+        InputException.ThrowUnless(values.Get(Transmitter) is not DeviceAddress.Pipe pipe || pipe != values.Get(Receiver),
+            "the two devices need different pipes");
+        InputException.ThrowUnless(digitiser is null || (values.Get(Sends) == ReceiverData.Samples && digitiser.Layout.AdcRange is null),
+            "with --waveform the simulated receiver streams its digitiser's codes: leave out --receiver-sends, and adc_range in the layout");
         using var transmitter = new DeviceListener(values.Get(Transmitter));
         using var receiver = new DeviceListener(values.Get(Receiver));
         Console.WriteLine(values.Get(CommonSettings.Json)
             ? Json.Write(new { Transmitter = transmitter.Address.ToString(), Receiver = receiver.Address.ToString() })
             : $"Playing a simulated link. Connect with:\n  qkd run --transmitter {transmitter.Address} --receiver {receiver.Address} "
+                + (digitiser is null ? "" : $"--waveform {SimulateWaveform.Quoted(values.Get(WaveformSettings.Layout))} ")
                 + (values.Get(Sends) == ReceiverData.Outcomes ? "--receiver-sends outcomes " : "") + SimulateCommand.StatedValues(link, values));
 
         using var stopping = CancellationTokenSource.CreateLinkedTokenSource(cancellation);
         stopping.CancelAfter(values.Find(Seconds) is { } seconds ? TimeSpan.FromSeconds(seconds) : Timeout.InfiniteTimeSpan);
-        var server = new DeviceServer(link, transmitter, receiver, values.Get(Sends), LiveSettings.Timeout(values)) { Fault = fault, Log = Console.Error.WriteLine };
+        var server = new DeviceServer(link, transmitter, receiver, values.Get(Sends), LiveSettings.Timeout(values))
+        {
+            Fault = fault,
+            Log = Console.Error.WriteLine,
+            SendTraces = digitiser is null ? null : new TracePlayer(digitiser).Play,
+        };
         await server.PlayAsync(values.Find(SimulateCommand.Sessions) ?? 0, stopping.Token);
     }
 }

@@ -22,6 +22,26 @@ internal sealed class DeviceConnection(DeviceAddress address, StreamRole role, T
     /// <summary>Sends the settings and waits until the device is ready. Returns its noise measurements, if it made any.</summary>
     public (NoiseVariance Shot, NoiseVariance Electronic)? Begin(AcquisitionRequest request, CancellationToken cancellation)
     {
+        Open(request, cancellation);
+        return Talk(stream =>
+        {
+            (NoiseVariance, NoiseVariance)? noise = null;
+            (FrameType type, ReadOnlyMemory<byte> payload) = stream.Read(cancellation);
+            if (type == FrameType.Calibration && role == StreamRole.Receiver)
+            {
+                noise = ReadCalibration(payload.Span);
+                type = stream.Read(cancellation).Type;
+            }
+
+            Require(type != FrameType.Trace, "it sends a digitiser's traces: state their layout as waveform");
+            Require(type == FrameType.Ready, $"it sent a {type} frame where Ready was due");
+            return noise;
+        });
+    }
+
+    /// <summary>Connects, greets and sends the settings.</summary>
+    public void Open(AcquisitionRequest request, CancellationToken cancellation)
+    {
         Dispose();
         try
         {
@@ -30,17 +50,6 @@ internal sealed class DeviceConnection(DeviceAddress address, StreamRole role, T
             Simulated = frames.ReadGreeting(role, cancellation);
             frames.Write(FrameType.Session, 0, WriteSession(request), cancellation);
             roundsLeft = request.Rounds;
-
-            (NoiseVariance, NoiseVariance)? noise = null;
-            (FrameType type, ReadOnlyMemory<byte> payload) = frames.Read(cancellation);
-            if (type == FrameType.Calibration && role == StreamRole.Receiver)
-            {
-                noise = ReadCalibration(payload.Span);
-                type = frames.Read(cancellation).Type;
-            }
-
-            Require(type == FrameType.Ready, $"it sent a {type} frame where Ready was due");
-            return noise;
         }
         catch (Exception fault) when (fault is IOException or InvalidDataException)
         {
@@ -48,9 +57,22 @@ internal sealed class DeviceConnection(DeviceAddress address, StreamRole role, T
         }
     }
 
-    /// <summary>Fills the span, a byte a round, from the device's next data.</summary>
-    /// <param name="convert">Turns a frame's rounds into as many bytes, or throws <see cref="InvalidDataException"/>.</param>
-    public void Read(Span<byte> rounds, Action<FrameType, ReadOnlySpan<byte>, Span<byte>> convert, CancellationToken cancellation)
+    /// <summary>Reads from the open connection, and hangs up on any fault of the stream.</summary>
+    public T Talk<T>(Func<FrameStream, T> read)
+    {
+        try
+        {
+            return read(frames ?? throw new InvalidOperationException("no session has begun"));
+        }
+        catch (Exception fault) when (fault is IOException or InvalidDataException)
+        {
+            throw Abort(fault.Message, fault);
+        }
+    }
+
+    /// <summary>Fills the span, a value a round, from the device's next data.</summary>
+    /// <param name="convert">Turns a frame's rounds into as many values, or throws <see cref="InvalidDataException"/>.</param>
+    public void Read<T>(Span<T> rounds, Action<FrameType, ReadOnlySpan<byte>, Span<T>> convert, CancellationToken cancellation)
     {
         ArgumentOutOfRangeException.ThrowIfGreaterThan(rounds.Length, roundsLeft);
         try

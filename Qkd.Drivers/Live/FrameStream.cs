@@ -34,7 +34,8 @@ internal sealed class FrameStream(Stream stream, TimeSpan timeout) : IDisposable
         Within(deadline => stream.ReadExactlyAsync(header, 0, GreetingBytes, deadline), cancellation);
         (ushort version, var role, byte simulated) = (BinaryPrimitives.ReadUInt16LittleEndian(header.AsSpan(4)), (StreamRole)header[6], header[7]);
         Require(header.AsSpan().StartsWith(Magic), "it does not speak the device stream: its first bytes are not QKDS");
-        Require(version == StreamFormat.Version, $"it speaks version {version} of the device stream, and this qkd only version {StreamFormat.Version}");
+        Require(version == StreamFormat.Version,
+            $"it speaks version {version} of the device stream, and this qkd only version {StreamFormat.Version}");
         Require(role == expected, $"it says that its role is {role}, not {expected}: are the addresses swapped?");
         Require(simulated <= 1, $"its greeting has {simulated} for simulated, not 0 or 1");
         return simulated == 1;
@@ -57,11 +58,13 @@ internal sealed class FrameStream(Stream stream, TimeSpan timeout) : IDisposable
     {
         Within(deadline => stream.ReadExactlyAsync(header, deadline), cancellation);
         var type = (FrameType)BinaryPrimitives.ReadUInt32LittleEndian(header);
-        (uint length, long sequence) = (BinaryPrimitives.ReadUInt32LittleEndian(header.AsSpan(4)), BinaryPrimitives.ReadInt64LittleEndian(header.AsSpan(8)));
+        uint length = BinaryPrimitives.ReadUInt32LittleEndian(header.AsSpan(4));
+        long sequence = BinaryPrimitives.ReadInt64LittleEndian(header.AsSpan(8));
         int roundBytes = RoundBytes(type);
         Require(Enum.IsDefined(type), $"it sent a frame of the unknown type {type}");
         Require(length <= MaxPayloadBytes, $"it sent a frame of {length} bytes, and the limit is {MaxPayloadBytes}");
-        Require(roundBytes == 0 || (length > 0 && length % roundBytes == 0), $"it sent a {type} frame of {length} bytes, which is not one or more whole rounds");
+        Require(roundBytes == 0 || (length > 0 && length % roundBytes == 0),
+            $"it sent a {type} frame of {length} bytes, which is not one or more whole rounds");
         Require(type == FrameType.Error || sequence == roundsRead, $"gap in its sequence numbers: round {sequence} came where {roundsRead} was due");
 
         Reserve((int)length);

@@ -22,6 +22,8 @@ internal enum ReceiverData
 /// <param name="statedNuEl">For sessions in which the device sends no calibration.</param>
 internal sealed class LiveReceiver(DeviceAddress address, TimeSpan timeout, ReceiverData data, double etaD, double? statedNuEl, IRandomSource designations) : IReceiver
 {
+    public const string Uncalibrated = "it sent no calibration, and nu-el has no default for live data: state it";
+
     private const int ChunkRounds = 2048;
 
     private readonly DeviceConnection connection = new(address, StreamRole.Receiver, timeout);
@@ -35,7 +37,7 @@ internal sealed class LiveReceiver(DeviceAddress address, TimeSpan timeout, Rece
         NoiseCalibration? noise = connection.Begin(request, cancellation) is var (shot, electronic) ? DeviceCalibration.From(etaD, shot, electronic) : null;
         session = (request.Settings, new Categoriser(request.Settings, request.PhaseCorrection, designations), noise);
         return noise?.Calibration ?? new Calibration(new Detector(etaD,
-            statedNuEl ?? throw connection.Abort("it sent no calibration, and nu-el has no default for live data: state it")));
+            statedNuEl ?? throw connection.Abort(Uncalibrated)));
     }
 
     public void Measure(Span<byte> outcomes, CancellationToken cancellation)

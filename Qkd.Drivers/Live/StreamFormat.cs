@@ -20,6 +20,8 @@ internal enum FrameType : uint
     FloatSamples = 6,
     IntegerSamples = 7,
     Error = 8,
+    Trace = 9,
+    TraceCodes = 10,
 }
 
 /// <summary>The payloads of the device stream (docs/stream-format.md). Readers throw <see cref="InvalidDataException"/>.</summary>
@@ -29,12 +31,13 @@ internal static class StreamFormat
 
     private const int SessionBytes = 68, RingBytes = 12, CalibrationBytes = 32;
 
-    /// <summary>Bytes a round in a data frame, or 0 for the other frames.</summary>
+    /// <summary>Bytes for each step of the sequence number in a data frame, or 0 for the other frames.</summary>
     public static int RoundBytes(FrameType type) => type switch
     {
         FrameType.Symbols or FrameType.Outcomes => 1,
         FrameType.FloatSamples => 2 * sizeof(float),
         FrameType.IntegerSamples => 2 * sizeof(short),
+        FrameType.TraceCodes => sizeof(short),
         _ => 0,
     };
 
@@ -60,7 +63,8 @@ internal static class StreamFormat
         Require(payload.Length >= SessionBytes, $"a session frame of {payload.Length} bytes is too short");
         using var reader = new BinaryReader(new MemoryStream(payload.ToArray()));
         (var id, long session, long rounds) = (new Guid(reader.ReadBytes(16), bigEndian: true), reader.ReadInt64(), reader.ReadInt64());
-        (double gamma, double pKey, double discardRadius, double phase) = (reader.ReadDouble(), reader.ReadDouble(), reader.ReadDouble(), reader.ReadDouble());
+        (double gamma, double pKey) = (reader.ReadDouble(), reader.ReadDouble());
+        (double discardRadius, double phase) = (reader.ReadDouble(), reader.ReadDouble());
         int rings = reader.ReadInt32();
         Require(payload.Length == SessionBytes + (long)rings * RingBytes, $"a session frame of {payload.Length} bytes cannot hold {rings} rings");
         Require(rounds > 0 && double.IsFinite(phase), $"a session cannot have {rounds} rounds and phase correction {phase}");

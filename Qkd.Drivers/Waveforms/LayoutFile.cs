@@ -130,6 +130,7 @@ internal sealed class LayoutFile
             PilotsFrequencies = Pair("pilots_frequencies", -FastestRate, FastestRate) ?? usual.PilotsFrequencies,
             PilotsAmplitudes = Pair("pilots_amplitudes", 1e-6, 1e3) ?? usual.PilotsAmplitudes,
             ZcRate = Number("zc_rate", 0, FastestRate, usual.ZcRate),
+            MaxSideband = Number("max_sideband", 0, 0.1, usual.MaxSideband),
             NumZerosStart = Count("num_zeros_start", 0, 1_000_000_000, 0),
             NumZerosEnd = Count("num_zeros_end", 0, 1_000_000_000, 0),
         };

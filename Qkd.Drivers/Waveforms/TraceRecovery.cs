@@ -90,9 +90,9 @@ internal sealed class TraceRecovery : IDisposable
     /// <summary>A frame may be left out on its pilots' evidence, and on no other.</summary>
     private void RequireSound(Recording signal)
     {
-        if (Array.FindIndex(faults, fault => fault is { Clipped: true }) is >= 0 and int clipped)
+        if (Array.FindIndex(faults, fault => fault is { Fatal: true }) is >= 0 and int fatal)
         {
-            throw RecordedTrace.Refusal(signal, frames[clipped], faults[clipped]!.Message);
+            throw RecordedTrace.Refusal(signal, frames[fatal], faults[fatal]!.Message);
         }
 
         int[] failed = [.. Enumerable.Range(0, frames.Count).Where(frame => faults[frame] is not null)];

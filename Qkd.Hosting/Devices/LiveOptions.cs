@@ -2,6 +2,7 @@ using Qkd.Drivers;
 using Qkd.Drivers.Live;
 using Qkd.Hosting.Sessions;
 using Qkd.Stages;
+using Qkd.Stages.Waveforms;
 
 namespace Qkd.Hosting.Devices;
 
@@ -16,17 +17,23 @@ internal sealed record LiveOptions(DeviceAddress? Transmitter, DeviceAddress? Re
     /// <summary>Null where the receiver measures it.</summary>
     public double? NuEl { get; init; }
 
+    /// <summary>Set if the receiver sends a digitiser's traces.</summary>
+    public WaveformLayout? Layout { get; init; }
+
     public override ITransmitter OpenTransmitter(LinkOptions link)
     {
         Stated(link, "gamma", link.Policy.Choice.Gamma);
-        return new LiveTransmitter(Address(link, "transmitter", Transmitter), Timeout);
+        var transmitter = new LiveTransmitter(Address(link, "transmitter", Transmitter), Timeout);
+        return Layout is null ? transmitter : new FramedTransmitter(transmitter, Layout);
     }
 
-    public override IReceiver OpenReceiver(LinkOptions link, IRandomSource designations)
+    public override IDevice OpenReceiver(LinkOptions link, IRandomSource designations)
     {
         Stated(link, "gamma", link.Policy.Choice.Gamma);
         double etaD = Stated(link, "eta-d", EtaD);
-        return new LiveReceiver(Address(link, "receiver", Receiver), Timeout, Sends, etaD, NuEl, designations);
+        DeviceAddress address = Address(link, "receiver", Receiver);
+        return Layout is not null ? new TraceReceiver(address, Timeout, Layout, etaD, designations)
+            : new LiveReceiver(address, Timeout, Sends, etaD, NuEl, designations);
     }
 
     private static DeviceAddress Address(LinkOptions link, string name, DeviceAddress? address) =>

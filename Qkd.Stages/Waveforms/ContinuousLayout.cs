@@ -25,6 +25,9 @@ internal sealed record ContinuousLayout : WaveformLayout
 
     public long NumZerosEnd { get; init; }
 
+    /// <summary>The share of the power that Alice's modulator may leave in the mirror sideband, where Eve gets it unseen.</summary>
+    public double MaxSideband { get; init; } = 1e-3;
+
     public override string Kind => "continuous";
 
     public override int Channels => 1;

@@ -48,7 +48,7 @@ internal sealed record Digitiser(double Low, double High, double Step)
                     $"the digitiser clipped: sample {first + samples.IndexOf(extreme)} of channel {channel + 1} is {extreme}, "
                     + (atRail ? $"and the rails are {Low:G6} and {High:G6}" : "a level on which samples pile up")
                     + ". Clipping can hide an attack: record again with a wider range, or correct adc_bits or adc_range")
-                { Clipped = true };
+                { Fatal = true };
             }
         }
     }

@@ -65,6 +65,11 @@ internal sealed class FramePlanner(WaveformReceiver receiver)
             int count = (int)around.Count;
             reader.Read(window, timing, around, Phasors.Reserve(ref pilots, count));
             RequireUnfaded(pilots.AsSpan(0, count), around, clock);
+            if (stretch == 0)
+            {
+                RequireOneSideband(reader.Sideband(window, timing, around));
+            }
+
             PhaseSmoother.Smooth(pilots.AsSpan(0, count), memory, Phasors.Reserve(ref directions, count));
             PhaseSmoother.Interpolate(directions.AsSpan(0, count), around, rounds, Phasors.Reserve(ref turns, modes.Count));
             yield return new Stretch(first, timing, modes, turns.AsMemory(0, modes.Count), pilots.AsMemory(0, count));
@@ -80,6 +85,16 @@ internal sealed class FramePlanner(WaveformReceiver receiver)
         long end = (long)Math.Max(modes.Last, timing.InstantOf(around.TimeOf(around.Count))) + reach;
         window.Load((long)Math.Min(modes.First, timing.InstantOf(around.First)) - reach, end);
         return end;
+    }
+
+    private void RequireOneSideband(double share)
+    {
+        if (layout is ContinuousLayout continuous && share > continuous.MaxSideband)
+        {
+            throw new TraceException($"the pilots' mirror images show that Alice sends {share:G2} of her power or more in the other sideband, "
+                + $"and max_sideband allows {continuous.MaxSideband}. That light tells Eve the symbols: adjust the modulator's bias, or filter it out")
+            { Fatal = true };
+        }
     }
 
     /// <summary>Looks at the shortest groups of pilots in which noise cannot fake a fall to a quarter, from the last one back.</summary>

@@ -40,7 +40,7 @@ internal sealed class FrameRecoverer(WaveformReceiver receiver)
                 }
             }
         }
-        catch (TraceException fault) when (!fault.Clipped)
+        catch (TraceException fault) when (!fault.Fatal)
         {
             // A frame may be left out for its pilots, which must not hide that it clipped.
             window.Open(trace, zeros, receiver.Calibration.Digitiser).Skim(0);

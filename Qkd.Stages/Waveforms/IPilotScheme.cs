@@ -22,7 +22,7 @@ internal interface IPilotScheme
     IPilotReader Reader(TraceCalibration calibration);
 }
 
-/// <summary>Reads pilots for one thread. It projects on no round's mode within the frame.</summary>
+/// <summary>Reads pilots for one thread.</summary>
 internal interface IPilotReader
 {
     /// <summary>Finds the first frame whose header the trace holds, or throws <see cref="TraceException"/>.</summary>
@@ -33,4 +33,7 @@ internal interface IPilotReader
 
     /// <summary>A value a slot, whose phase is the lasers' and whose power counts photons.</summary>
     void Read(TraceWindow window, Timing timing, Slots slots, Span<Complex> pilots);
+
+    /// <summary>The least that the pilots' mirror images show of a second sideband, as a share of the wanted one's power.</summary>
+    double Sideband(TraceWindow window, Timing timing, Slots slots);
 }

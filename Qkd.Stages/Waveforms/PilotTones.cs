@@ -83,6 +83,28 @@ internal sealed class PilotTones : IPilotScheme
         public void Read(TraceWindow window, Timing timing, Slots slots, Span<Complex> pilots) =>
             Combine(Complex.One, pilots[..Project(window, timing, slots)]);
 
+        public double Sideband(TraceWindow window, Timing timing, Slots slots)
+        {
+            double[] tones = [layout.PilotsFrequencies.First, layout.PilotsFrequencies.Second];
+            double beat = timing.Beat * timing.Rate / Math.Tau;
+            foreach (double frequency in tones)
+            {
+                // One real channel cannot tell an image from a tone that it falls on, nor see one beyond its band.
+                double image = Math.Abs(beat - frequency);
+                if (image < layout.AdcRate / 2 && tones.All(other => Math.Abs(image - beat - other) > layout.ToneGuard))
+                {
+                    int count = (int)slots.Count;
+                    Span<Complex> wanted = Phasors.Reserve(ref firsts, count), mirrored = Phasors.Reserve(ref seconds, count);
+                    firstTone.Project(window, timing.CombOf(slots, frequency), wanted);
+                    secondTone.Project(window, timing.CombOf(slots, -frequency), mirrored);
+                    double power = Phasors.MeanPower(wanted), error = Math.Sqrt(Phasors.MeanPower(mirrored) / (power * count));
+                    return Math.Pow(Math.Max(0, Phasors.Inner(mirrored, wanted).Magnitude / (power * count) - 5 * error), 2);
+                }
+            }
+
+            return 0;
+        }
+
         /// <summary>The tones' shares of the pilots' power.</summary>
         private (double First, double Second) Weights
         {

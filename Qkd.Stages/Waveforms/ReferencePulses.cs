@@ -116,5 +116,8 @@ internal sealed class ReferencePulses(PulsedLayout layout) : IPilotScheme
 
         public void Read(TraceWindow window, Timing timing, Slots slots, Span<Complex> pilots) =>
             pulses.Project(window, timing.CombOf(slots, 0), pilots);
+
+        /// <summary>These pulses lie on the laser's own frequency.</summary>
+        public double Sideband(TraceWindow window, Timing timing, Slots slots) => 0;
     }
 }

@@ -7,8 +7,8 @@ namespace Qkd.Stages.Waveforms;
 /// <summary>A trace cannot serve. The message is a clause about it, to follow its name.</summary>
 internal sealed class TraceException(string message) : Exception(message)
 {
-    /// <summary>Unlike the pilots' faults, clipping depends on the rounds, so it is no ground for leaving a frame out.</summary>
-    public bool Clipped { get; init; }
+    /// <summary>Set if the fault may depend on the rounds, as clipping does. It is then no ground for leaving the frame out.</summary>
+    public bool Fatal { get; init; }
 }
 
 /// <summary>A digitiser's samples on one or two channels, read in blocks by one thread. Reading forwards is cheap.</summary>

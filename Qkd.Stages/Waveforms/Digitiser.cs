@@ -110,7 +110,7 @@ internal sealed record Digitiser(double Low, double High, double Step)
     }
 
     /// <summary>In the tail of any noise a level is rarer than the one inside it.</summary>
-    private bool PilesUp(ReadOnlySpan<float> samples, float extreme)
+    private static bool PilesUp(ReadOnlySpan<float> samples, float extreme)
     {
         int pile = CountNear(samples, extreme, 0);
         if (pile < SmallestPile)

@@ -55,7 +55,7 @@ internal sealed class LiveSampleReceiver(DeviceAddress address, TimeSpan timeout
 
             if (nothing != Vector2.Zero)
             {
-                throw connection.Abort("it sent a sample that is not finite");
+                throw connection.Abort("it sent a sample that is not a finite number");
             }
         }
 

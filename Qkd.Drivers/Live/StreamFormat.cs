@@ -20,8 +20,8 @@ internal enum FrameType : uint
     FloatSamples = 6,
     IntegerSamples = 7,
     Error = 8,
-    Trace = 9,
-    TraceCodes = 10,
+    Trace = 16,
+    TraceCodes = 17,
 }
 
 /// <summary>The payloads of the device stream (docs/stream-format.md). Readers throw <see cref="InvalidDataException"/>.</summary>

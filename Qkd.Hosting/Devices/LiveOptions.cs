@@ -33,7 +33,8 @@ internal sealed record LiveOptions(DeviceAddress? Transmitter, DeviceAddress? Re
         double etaD = Stated(link, "eta-d", EtaD);
         DeviceAddress address = Address(link, "receiver", Receiver);
         return Layout is not null ? new TraceReceiver(address, Timeout, Layout, etaD, designations)
-            : new LiveReceiver(address, Timeout, Sends, etaD, NuEl, designations);
+            : Sends == ReceiverData.Samples ? new LiveSampleReceiver(address, Timeout, etaD, NuEl, designations)
+            : new LiveReceiver(address, Timeout, etaD, NuEl);
     }
 
     private static DeviceAddress Address(LinkOptions link, string name, DeviceAddress? address) =>

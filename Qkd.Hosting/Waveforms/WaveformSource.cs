@@ -41,6 +41,7 @@ internal sealed record WaveformSource(FrameSelection Selection, Origin Origin)
             ShotNoise = Recovered(stored.ShotNoise, rounds => rounds.Shot),
             ElectronicNoise = Recovered(stored.ElectronicNoise, rounds => rounds.Electronic),
             Units = Units.Raw,
+            RoundOfSymbol = Selection.RoundOfSymbol,
         };
     }
 

@@ -26,7 +26,7 @@ public class StreamBenchmarks
     public void TakeInAndCategorise()
     {
         using var listener = new DeviceListener(DeviceAddress.Parse("tcp://127.0.0.1:0"));
-        using var receiver = new LiveReceiver(listener.Address, Patience, ReceiverData.Samples, 0.55, 0.0775, new SystemRandomSource());
+        using var receiver = new ScreenedReceiver(new LiveSampleReceiver(listener.Address, Patience, 0.55, 0.0775, new SystemRandomSource()));
         var device = new Thread(() => Send(listener));
         device.Start();
         var bob = new BobRounds(request.Settings, Rounds);

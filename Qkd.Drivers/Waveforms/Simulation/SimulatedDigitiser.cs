@@ -3,6 +3,7 @@ using System.Runtime.CompilerServices;
 using Qkd.Drivers.Live;
 using Qkd.Drivers.Simulation;
 using Qkd.Solver.Model;
+using Qkd.Stages;
 using Qkd.Stages.Waveforms;
 
 namespace Qkd.Drivers.Waveforms.Simulation;

@@ -29,7 +29,7 @@ public sealed class LiveDeviceSpecs : IAsyncDisposable
         for (int session = 1; session <= 2; session++)
         {
             AcquisitionRequest request = Request(Profile(fine), 100_001, session) with { PhaseCorrection = 0.1 };
-            using var receiver = new LiveReceiver(bob!.Address, Patience, data, 0.55, statedNuEl: null, Link.RandomFor(request, "designations"));
+            using var receiver = Unscreened.Open(bob!.Address, Patience, data, statedNuEl: null, Link.RandomFor(request, "designations"));
 
             SimulatedSession live = Run(transmitter, receiver, request), direct = Run(Link, request);
 
@@ -48,9 +48,10 @@ public sealed class LiveDeviceSpecs : IAsyncDisposable
     {
         Play(ReceiverData.Samples, Enum.Parse<StreamFault>(fault, ignoreCase: true));
         using var transmitter = new LiveTransmitter(alice!.Address, Patience);
-        using LiveReceiver receiver = Receiver(bob!.Address, Patience), hasty = Receiver(bob.Address, TimeSpan.FromSeconds(4));
+        using IReceiver receiver = Receiver(bob!.Address, Patience), hasty = Receiver(bob.Address, TimeSpan.FromSeconds(4));
 
-        Assert.Contains(reason, Assert.Throws<DeviceException>(() => Run(transmitter, fault == "stall" ? hasty : receiver, Request(Paper, 100_000))).Message);
+        IReceiver struck = fault == "stall" ? hasty : receiver;
+        Assert.Contains(reason, Assert.Throws<DeviceException>(() => Run(transmitter, struck, Request(Paper, 100_000))).Message);
         ShowsTheLink(Run(transmitter, receiver, Request(Paper, 100_000, session: 2)));
     }
 
@@ -59,7 +60,7 @@ public sealed class LiveDeviceSpecs : IAsyncDisposable
     {
         Play(ReceiverData.Samples);
         using var transmitter = new LiveTransmitter(alice!.Address, Patience);
-        using LiveReceiver receiver = Receiver(bob!.Address, Patience);
+        using IReceiver receiver = Receiver(bob!.Address, Patience);
         receiver.Begin(Request(Paper, 1_000_000_000), stopping.Token);
         receiver.Measure(new byte[1001], stopping.Token);
 
@@ -70,7 +71,7 @@ public sealed class LiveDeviceSpecs : IAsyncDisposable
     public void Swapped_addresses_are_named()
     {
         Play(ReceiverData.Samples);
-        using LiveReceiver receiver = Receiver(alice!.Address, Patience);
+        using IReceiver receiver = Receiver(alice!.Address, Patience);
 
         Assert.Contains("swapped", Assert.Throws<DeviceException>(() => receiver.Begin(Request(Paper, 1000), stopping.Token)).Message);
     }
@@ -95,7 +96,7 @@ public sealed class LiveDeviceSpecs : IAsyncDisposable
     public void An_absent_device_costs_a_session_and_waiting_for_it_can_be_cancelled()
     {
         DeviceAddress nowhere = NewPipe();
-        using LiveReceiver hasty = Receiver(nowhere, TimeSpan.FromSeconds(0.3)), patient = Receiver(nowhere, TimeSpan.FromHours(1));
+        using IReceiver hasty = Receiver(nowhere, TimeSpan.FromSeconds(0.3)), patient = Receiver(nowhere, TimeSpan.FromHours(1));
         using var soon = new CancellationTokenSource(100);
 
         Assert.Contains("no connection", Assert.Throws<DeviceException>(() => hasty.Begin(Request(Paper, 1000), stopping.Token)).Message);
@@ -146,8 +147,8 @@ public sealed class LiveDeviceSpecs : IAsyncDisposable
 
     private static DeviceAddress NewPipe() => DeviceAddress.Parse($"pipe:qkd-test-{Guid.NewGuid():N}");
 
-    private static LiveReceiver Receiver(DeviceAddress address, TimeSpan timeout) =>
-        new(address, timeout, ReceiverData.Samples, 0.55, statedNuEl: null, new SeededRandomSource(1, "test"));
+    private static IReceiver Receiver(DeviceAddress address, TimeSpan timeout) =>
+        Unscreened.Open(address, timeout, ReceiverData.Samples, statedNuEl: null, new SeededRandomSource(1, "test"));
 
     private static void ShowsTheLink(SimulatedSession session) =>
         Assert.Equal(Link.Channel.Transmittance, session.Estimate.Transmittance, 4 * session.Estimate.TransmittanceError);

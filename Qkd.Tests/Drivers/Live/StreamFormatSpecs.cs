@@ -150,7 +150,7 @@ public class StreamFormatSpecs
 
     private static (Calibration Calibration, byte[] Outcomes) Receive(byte[] stream, double? statedNuEl = null, ReceiverData data = ReceiverData.Samples)
     {
-        using var receiver = new LiveReceiver(new Recorded(stream), TimeSpan.FromMinutes(1), data, 0.55, statedNuEl, new SeededRandomSource(1, "test"));
+        using var receiver = Unscreened.Open(new Recorded(stream), TimeSpan.FromMinutes(1), data, statedNuEl, new SeededRandomSource(1, "test"));
         Calibration calibration = receiver.Begin(Request(AllTests, Rounds), TestContext.Current.CancellationToken);
         byte[] outcomes = new byte[Rounds];
         receiver.Measure(outcomes, TestContext.Current.CancellationToken);

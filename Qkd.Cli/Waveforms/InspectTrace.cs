@@ -13,7 +13,8 @@ internal static class InspectTrace
     /// <summary>Returns false, having printed nothing, if the recordings hold rounds.</summary>
     /// <param name="ofRounds">Inspects rounds, and gives the result for programs and for readers.</param>
     public static bool TryRun(
-        SettingValues values, string? plot, Func<RecordingOptions, (object Fields, IEnumerable<(string, string)> Lines)> ofRounds, CancellationToken cancellation)
+        SettingValues values, string? plot, Func<RecordingOptions, (object Fields, IEnumerable<(string, string)> Lines)> ofRounds,
+        CancellationToken cancellation)
     {
         (WaveformSource? source, RecordingOptions stored) = (WaveformSettings.Read(values), RecordingSettings.Read(values));
         var trace = TraceInspection.Of(stored, source?.Layout, cancellation);

@@ -39,23 +39,13 @@ internal sealed class LiveSampleReceiver(DeviceAddress address, TimeSpan timeout
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Sample(Span<float> re, Span<float> im, CancellationToken cancellation)
     {
-        float scale = (float)(noise?.AmplitudePerRawUnit ?? 1);
         for (int start = 0; start < re.Length; start += ChunkRounds)
         {
             Span<Vector2> chunk = pairs.AsSpan(0, Math.Min(ChunkRounds, re.Length - start));
             connection.Read(chunk, Take, cancellation);
-
-            // Zero times any finite number is zero.
-            Vector2 nothing = default;
             for (int i = 0; i < chunk.Length; i++)
             {
-                Vector2 sample = scale * chunk[i];
-                (re[start + i], im[start + i], nothing) = (sample.X, sample.Y, nothing + 0 * sample);
-            }
-
-            if (nothing != Vector2.Zero)
-            {
-                throw connection.Abort("it sent a sample that is not a finite number");
+                (re[start + i], im[start + i]) = (chunk[i].X, chunk[i].Y);
             }
         }
 
@@ -64,21 +54,27 @@ internal sealed class LiveSampleReceiver(DeviceAddress address, TimeSpan timeout
 
     public void Dispose() => connection.Dispose();
 
+    /// <summary>Returns whether all are finite.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void Take(FrameType type, ReadOnlySpan<byte> payload, Span<Vector2> samples)
+    private static bool Scale<T>(ReadOnlySpan<byte> payload, float scale, Span<Vector2> samples) where T : struct, INumberBase<T>
     {
-        if (type == FrameType.FloatSamples)
+        ReadOnlySpan<T> numbers = MemoryMarshal.Cast<byte, T>(payload);
+        Span<float> parts = MemoryMarshal.Cast<Vector2, float>(samples);
+        bool finite = true;
+        for (int i = 0; i < parts.Length; i++)
         {
-            payload.CopyTo(MemoryMarshal.AsBytes(samples));
-            return;
+            finite &= float.IsFinite(parts[i] = scale * float.CreateTruncating(numbers[i]));
         }
 
-        Require(type == FrameType.IntegerSamples, $"it sent {type}, but receiver-sends is samples");
-        Require(noise is not null, "it sent integer samples without a calibration, which gives their unit");
-        ReadOnlySpan<short> codes = MemoryMarshal.Cast<byte, short>(payload);
-        for (int i = 0; i < samples.Length; i++)
-        {
-            samples[i] = new Vector2(codes[2 * i], codes[2 * i + 1]);
-        }
+        return finite;
+    }
+
+    private void Take(FrameType type, ReadOnlySpan<byte> payload, Span<Vector2> samples)
+    {
+        Require(type is FrameType.FloatSamples or FrameType.IntegerSamples, $"it sent {type}, but receiver-sends is samples");
+        Require(type == FrameType.FloatSamples || noise is not null, "it sent integer samples without a calibration, which gives their unit");
+        float scale = (float)(noise?.AmplitudePerRawUnit ?? 1);
+        bool finite = type == FrameType.FloatSamples ? Scale<float>(payload, scale, samples) : Scale<short>(payload, scale, samples);
+        Require(finite, "it sent a sample that is not a finite number");
     }
 }

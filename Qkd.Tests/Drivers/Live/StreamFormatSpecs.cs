@@ -63,7 +63,8 @@ public class StreamFormatSpecs
     [Fact]
     public void Outcomes_are_checked_and_rounds_past_the_end_ignored()
     {
-        static byte[] Sent(params byte[] outcomes) => Receive([.. Greeting, .. Noise, .. Ready, .. Frame(5, 0, outcomes)], data: ReceiverData.Outcomes).Outcomes;
+        static byte[] Sent(params byte[] outcomes) =>
+            Receive([.. Greeting, .. Noise, .. Ready, .. Frame(5, 0, outcomes)], data: ReceiverData.Outcomes).Outcomes;
 
         Assert.Equal([0, 5, 252, 255], Sent(0, 5, 252, 255, 3));
         Assert.Throws<DeviceException>(() => Sent(0, 6, 0, 0));
@@ -83,7 +84,8 @@ public class StreamFormatSpecs
         transmitter.Begin(request, TestContext.Current.CancellationToken);
         transmitter.Transmit(symbols, TestContext.Current.CancellationToken);
 
-        byte[] session = [.. Enumerable.Range(0, 16).Select(i => (byte)i), .. Bytes(7L, 3), .. Bytes(0.86, 0.74, 0.5, 0.25), .. Bytes(2), .. Bytes(1.6), .. Bytes(4), .. Bytes(5.9), .. Bytes(1)];
+        byte[] rings = [.. Bytes(2), .. Bytes(1.6), .. Bytes(4), .. Bytes(5.9), .. Bytes(1)];
+        byte[] session = [.. Enumerable.Range(0, 16).Select(i => (byte)i), .. Bytes(7L, 3), .. Bytes(0.86, 0.74, 0.5, 0.25), .. rings];
         Assert.Equal([.. "QKDS"u8, 1, 0, 0, 0, .. Frame(1, 0, session)], device.Heard);
         Assert.Equal(request, StreamFormat.ReadSession(session));
         Assert.Equal(simulated == 1, transmitter.Simulated);
@@ -99,7 +101,12 @@ public class StreamFormatSpecs
     [Fact]
     public void A_damaged_stream_gives_valid_outcomes_or_a_device_fault_in_bounded_memory()
     {
-        byte[][] streams = [[.. Greeting, .. Noise, .. Ready, .. Counts], [.. Greeting, .. Noise, .. Ready, .. Amplitudes], [.. Greeting, .. Ready, .. Frame(5, 0, [0, 5, 252, 255])]];
+        byte[][] streams =
+        [
+            [.. Greeting, .. Noise, .. Ready, .. Counts],
+            [.. Greeting, .. Noise, .. Ready, .. Amplitudes],
+            [.. Greeting, .. Ready, .. Frame(5, 0, [0, 5, 252, 255])],
+        ];
         var random = new Random(1);
         int refused = 0;
         for (int trial = 0; trial < 3000; trial++)
@@ -107,7 +114,8 @@ public class StreamFormatSpecs
             long before = GC.GetAllocatedBytesForCurrentThread();
             try
             {
-                (Calibration calibration, byte[] outcomes) = Receive(Damage(streams[trial % 3], random), 0.1, trial % 3 == 2 ? ReceiverData.Outcomes : ReceiverData.Samples);
+                ReceiverData data = trial % 3 == 2 ? ReceiverData.Outcomes : ReceiverData.Samples;
+                (Calibration calibration, byte[] outcomes) = Receive(Damage(streams[trial % 3], random), 0.1, data);
                 Assert.Equal(-1, Outcomes.IndexOfInvalid(outcomes, AllTests));
                 Assert.True(calibration.Detector.NuEl >= 0 && double.IsFinite(calibration.ErrorAboveFloor(1)), $"trial {trial}: {calibration}");
             }
@@ -128,7 +136,8 @@ public class StreamFormatSpecs
         byte[] good = StreamFormat.WriteSession(Request(Fine, 1000) with { SessionId = Guid.Empty });
         var random = new Random(2);
 
-        Exception?[] errors = [.. Enumerable.Range(0, 2000).Select(_ => Record.Exception(() => StreamFormat.ReadSession(Damage(good, random)).Settings.Validate()))];
+        Exception?[] errors =
+            [.. Enumerable.Range(0, 2000).Select(_ => Record.Exception(() => StreamFormat.ReadSession(Damage(good, random)).Settings.Validate()))];
 
         Assert.All(errors, error => Assert.True(error is null or InvalidDataException, error?.ToString()));
         Assert.InRange(errors.Count(error => error is null), 1, 1000);
@@ -140,7 +149,8 @@ public class StreamFormatSpecs
         for (int edits = random.Next(1, 4); edits > 0 && damaged.Count > 0; edits--)
         {
             int at = random.Next(damaged.Count), kind = random.Next(6);
-            byte[] replacement = kind switch { 0 => [], 1 => [damaged[at], (byte)random.Next(256)], 2 => [0xFF], _ => [(byte)(damaged[at] ^ 1 << random.Next(8))] };
+            byte[] replacement =
+                kind switch { 0 => [], 1 => [damaged[at], (byte)random.Next(256)], 2 => [0xFF], _ => [(byte)(damaged[at] ^ 1 << random.Next(8))] };
             damaged.RemoveRange(at, kind == 0 ? random.Next(1, damaged.Count - at + 1) : 1);
             damaged.InsertRange(at, replacement);
         }

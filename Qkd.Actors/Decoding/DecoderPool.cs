@@ -12,7 +12,8 @@ internal sealed record DecoderOptions(byte[] Secret, int Threads, DecoderChoice 
 internal sealed class DecoderPool(DecoderOptions options, ActorPath alice, NodeStatus status, ILogger log) : UntypedActor, IWithTimers
 {
     private readonly PeerWatch peer = new("Alice", status, log);
-    private readonly Dictionary<IActorRef, int> slots = [];
+    private readonly FrameDealer<IActorRef> dealer = new();
+    private readonly List<DecoderWorker.Assignment> waiting = [];
     private readonly Dictionary<long, IActorRef> holders = [];
 
     public ITimerScheduler Timers { get; set; } = null!;
@@ -25,7 +26,8 @@ internal sealed class DecoderPool(DecoderOptions options, ActorPath alice, NodeS
         for (int thread = 0; thread < (options.Device == DecoderChoice.Gpu ? 1 : options.Threads); thread++)
         {
             DecoderChoice device = thread == 0 ? options.Device : DecoderChoice.Cpu;
-            Context.ActorOf(Props.Create(() => new DecoderWorker(device, status, log)).WithDispatcher(ActorSystems.ComputeDispatcher), $"worker-{thread}");
+            Props worker = Props.Create(() => new DecoderWorker(device, status, log));
+            Context.ActorOf(worker.WithDispatcher(ActorSystems.ComputeDispatcher), $"worker-{thread}");
         }
 
         Context.ActorOf(Dialer.Props(FrameBatch.Key(options.Secret), status.Name, "Alice", alice / Roles.Desk / Roles.Endpoint), Roles.Endpoint);
@@ -44,6 +46,7 @@ internal sealed class DecoderPool(DecoderOptions options, ActorPath alice, NodeS
                 break;
             case Disconnected:
                 peer.Lose();
+                waiting.Clear();
                 Array.ForEach([.. holders.Keys], job => FromAlice(new Abandon(job)));
                 break;
             case Refused refused:
@@ -53,8 +56,11 @@ internal sealed class DecoderPool(DecoderOptions options, ActorPath alice, NodeS
                 FromAlice(received.Message);
                 break;
             case DecoderWorker.Opened opened:
-                slots[Sender] = opened.Slots;
+                dealer.Open(Sender, opened.Device, opened.Slots);
                 Pull();
+                break;
+            case DecoderWorker.Measured measured:
+                dealer.Measure(measured.Device, measured.Speed);
                 break;
             case DecoderWorker.Reply reply when Sender.Equals(holders.GetValueOrDefault(reply.Message.Job)) && reply.Link == peer.Link:
                 peer.Link.Send(reply.Message);
@@ -70,24 +76,33 @@ internal sealed class DecoderPool(DecoderOptions options, ActorPath alice, NodeS
                 break;
         }
 
-        status.Queues["frames"] = holders.Count;
+        while (waiting.Count > 0 && dealer.TryDeal(waiting.Count, worker => holders.Values.Count(worker.Equals), out IActorRef chosen))
+        {
+            holders[waiting[0].Decode.Job] = chosen;
+            chosen.Tell(waiting[0]);
+            waiting.RemoveAt(0);
+        }
+
+        status.Queues["frames"] = holders.Count + waiting.Count;
     }
 
-    private void Pull() => peer.Link?.Send(new Capacity(slots.Values.Sum()));
+    private void Pull() => peer.Link?.Send(new Capacity(dealer.Slots));
 
     private void FromAlice(IWireMessage message)
     {
         switch (message)
         {
             case Decode decode:
-                holders[decode.Job] = slots.MaxBy(worker => worker.Value - holders.Values.Count(worker.Key.Equals)).Key;
-                holders[decode.Job].Tell(new DecoderWorker.Assignment(decode, peer.Link!));
+                waiting.Add(new DecoderWorker.Assignment(decode, peer.Link!));
                 break;
             case Rescue rescue when holders.TryGetValue(rescue.Job, out IActorRef? worker):
                 worker.Tell(rescue);
                 break;
             case Abandon abandon when holders.Remove(abandon.Job, out IActorRef? worker):
                 worker.Tell(abandon);
+                break;
+            case Abandon abandon:
+                waiting.RemoveAll(assignment => assignment.Decode.Job == abandon.Job);
                 break;
         }
     }

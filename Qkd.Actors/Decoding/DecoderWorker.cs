@@ -44,7 +44,8 @@ internal sealed class DecoderWorker(DecoderChoice choice, NodeStatus status, ILo
         switch (message)
         {
             case Assignment { Decode: var decode } assignment:
-                Activity? span = Tracing.Start("frame", decode.TraceParent)?.SetTag("qkd.frame_bits", decode.Code.KeyBits).SetTag("qkd.device", device!.Name);
+                Activity? span = Tracing.Start("frame", decode.TraceParent)
+                    ?.SetTag("qkd.frame_bits", decode.Code.KeyBits).SetTag("qkd.device", device!.Name);
                 frames.Add(decode.Job, new Frame(assignment, device!.Start(decode.Code, decode.Syndrome), span));
                 break;
             case Rescue rescue when frames.TryGetValue(rescue.Job, out Frame? frame):
@@ -73,7 +74,7 @@ internal sealed class DecoderWorker(DecoderChoice choice, NodeStatus status, ILo
     private void Open(DecoderChoice wanted)
     {
         device = DecoderDevices.Open(wanted, warning => log.LogWarning("{Warning}", warning));
-        Context.Parent.Tell(new Opened(device.FramesAtOnce));
+        Context.Parent.Tell(new Opened(device.Name, device.FramesAtOnce));
     }
 
     private Frame[] Running() => [.. frames.Values.Where(frame => frame.Decoding.State == DecodeState.Running)];
@@ -81,7 +82,14 @@ internal sealed class DecoderWorker(DecoderChoice choice, NodeStatus status, ILo
     private void Advance()
     {
         Frame[] running = Running();
+        double Work() => running.Sum(frame => (double)frame.Assignment.Decode.Code.KeyBits * frame.Decoding.Iterations);
+        (double before, long start) = (Work(), Stopwatch.GetTimestamp());
         device!.Advance([.. running.Select(frame => frame.Decoding)]);
+        if (Work() > before)
+        {
+            Context.Parent.Tell(new Measured(device.Name, (Work() - before) / Math.Max(Stopwatch.GetElapsedTime(start).TotalSeconds, 1e-6)));
+        }
+
         CrashPoints.Reach(CrashPoints.Decoding);
         Array.ForEach(running, Report);
     }
@@ -113,7 +121,10 @@ internal sealed class DecoderWorker(DecoderChoice choice, NodeStatus status, ILo
     internal sealed record Reply(JobReply Message, Link Link);
 
     /// <summary>Not a wire message, or any cluster member could pose as a worker and be sent frames.</summary>
-    internal sealed record Opened(int Slots);
+    internal sealed record Opened(string Device, int Slots);
+
+    /// <param name="Speed">Key bits times iterations a second of wall time.</param>
+    internal sealed record Measured(string Device, double Speed);
 
     private sealed record Frame(Assignment Assignment, IFrameDecoding Decoding, Activity? Span);
 

@@ -1,5 +1,4 @@
 using Qkd.Actors.Sessions;
-using Qkd.Drivers;
 using Qkd.Stages;
 using Qkd.Stages.Announcement;
 
@@ -30,7 +29,7 @@ internal sealed class AnnouncementStage(PartyResources party) : IStage
 
             if (first)
             {
-                SpendRecording(session);
+                FreshRounds.SpendRecording(party, session);
             }
 
             answers.ForEach(symbols => session.Peer.Send(new TestSymbols(symbols)));
@@ -43,7 +42,7 @@ internal sealed class AnnouncementStage(PartyResources party) : IStage
     {
         BobRounds rounds = session.Outcomes!;
         IReadOnlyList<AnnouncementBlock> blocks = rounds.Announcements;
-        SpendRecording(session);
+        FreshRounds.SpendRecording(party, session);
         foreach (int[] turn in Enumerable.Range(0, blocks.Count).Chunk(BlocksPerTurn))
         {
             session.ShowProgress(Name, (double)turn[0] / blocks.Count);
@@ -59,20 +58,5 @@ internal sealed class AnnouncementStage(PartyResources party) : IStage
         session.Report = session.Report with { Counts = counts };
         session.Bits = rawKey;
         (session.Symbols, session.Outcomes) = (null, null);
-    }
-
-    // Even a session without key spends its rounds: in a second try, announced test rounds would become key rounds.
-    private void SpendRecording(Session session)
-    {
-        if (party.Device is IRecorded recording)
-        {
-            IReadOnlyList<long> marks = recording.Fingerprints(session.Plan.FirstRound, session.Plan.Rounds);
-            if (!party.Policy.AllowReplay && party.Replays!.Seen(marks))
-            {
-                throw SessionEndedException.Fault($"{party.Party} has replayed these rounds before, so a key from them would not be secret");
-            }
-
-            party.Replays!.Record(marks);
-        }
     }
 }

@@ -1,6 +1,9 @@
 using System.Runtime.InteropServices;
 using ILGPU;
+using ILGPU.Backends.EntryPoints;
+using ILGPU.Backends.OpenCL;
 using ILGPU.Runtime;
+using ILGPU.Runtime.OpenCL;
 
 namespace Qkd.Stages.Reconciliation.Gpu;
 
@@ -9,9 +12,12 @@ internal sealed class GpuDecoder : IDecoderDevice
 {
     private const long BytesPerFrame = 256 << 20;
 
+    /// <summary>A launch for every row pays only if it puts at least so many groups to work on a frame.</summary>
+    private const int LeastSpread = 4;
+
     private readonly Context context;
     private readonly Accelerator accelerator;
-    private readonly Action<KernelConfig, ArrayView<GpuStep>, ArrayView<int>, ArrayView<sbyte>, ArrayView<short>> launch;
+    private readonly Action<KernelConfig, ArrayView<GpuStep>, ArrayView<int>, ArrayView<sbyte>, ArrayView<short>, int, int> launch;
     private readonly int groupSize;
     private readonly GpuArena arena;
     private readonly List<int> program = [];
@@ -19,17 +25,18 @@ internal sealed class GpuDecoder : IDecoderDevice
     private MemoryBuffer1D<GpuStep, Stride1D.Dense>? stepBuffer;
     private sbyte[] staging = [];
 
-    /// <summary>Takes over the context, and compiles the kernel for one of its devices.</summary>
-    public GpuDecoder(Context context, int device)
+    /// <summary>Compiles the kernel for the device, in a context of its own: one failed compilation spoils a context for good.</summary>
+    /// <param name="mostThreads">In a group.</param>
+    public GpuDecoder(Device device, int mostThreads = int.MaxValue)
     {
-        this.context = context;
+        context = Context.Create(_ => { });
         try
         {
-            accelerator = context.Devices[device].CreateAccelerator(context);
-            launch = accelerator.LoadStreamKernel<ArrayView<GpuStep>, ArrayView<int>, ArrayView<sbyte>, ArrayView<short>>(GpuKernel.Run);
+            accelerator = device.CreateAccelerator(context);
+            launch = Load(accelerator);
 
             // A kernel that needs many registers cannot fill the device's largest group.
-            groupSize = Math.Min(accelerator.EstimateGroupSize(launch.GetKernel()), accelerator.MaxNumThreadsPerGroup);
+            groupSize = Math.Min(accelerator.EstimateGroupSize(launch.GetKernel()), Math.Min(accelerator.MaxNumThreadsPerGroup, mostThreads));
         }
         catch
         {
@@ -61,8 +68,18 @@ internal sealed class GpuDecoder : IDecoderDevice
 
         program.Clear();
         GpuStep[] steps = Array.ConvertAll(running, frame => frame.AppendStep(program));
-        launch(new KernelConfig(steps.Length, groupSize), Upload<GpuStep>(ref stepBuffer, steps),
-            Upload<int>(ref programBuffer, CollectionsMarshal.AsSpan(program)), arena.Bytes, arena.Bytes.Cast<short>());
+        ArrayView<GpuStep> stepView = Upload<GpuStep>(ref stepBuffer, steps);
+        ArrayView<int> programView = Upload<int>(ref programBuffer, CollectionsMarshal.AsSpan(program));
+
+        // Few frames would leave most multiprocessors idle, so each is then spread over many, one row a launch.
+        int groups = Math.Min(2 * accelerator.NumMultiprocessors / steps.Length, steps.Max(step => step.Lifting) / groupSize);
+        int rows = steps.Max(step => step.Rows), rowsAtOnce = groups >= LeastSpread ? 1 : rows;
+        var grid = new KernelConfig(new Index2D(groups >= LeastSpread ? groups : 1, steps.Length), new Index2D(groupSize, 1));
+        for (int first = 0; first < rows; first += rowsAtOnce)
+        {
+            launch(grid, stepView, programView, arena.Bytes, arena.Bytes.Cast<short>(), first, rowsAtOnce);
+        }
+
         accelerator.Synchronize();
         Array.ForEach(running, frame => frame.Review());
     }
@@ -73,6 +90,23 @@ internal sealed class GpuDecoder : IDecoderDevice
         EvenIfLost(arena.Dispose);
         EvenIfLost(accelerator.Dispose);
         EvenIfLost(context.Dispose);
+    }
+
+    private static Action<KernelConfig, ArrayView<GpuStep>, ArrayView<int>, ArrayView<sbyte>, ArrayView<short>, int, int> Load(
+        Accelerator accelerator)
+    {
+        try
+        {
+            return accelerator.LoadStreamKernel<ArrayView<GpuStep>, ArrayView<int>, ArrayView<sbyte>, ArrayView<short>, int, int>(GpuKernel.Run);
+        }
+        catch (CLException error) when (accelerator is CLAccelerator openCl)
+        {
+            // ILGPU keeps the compiler's log to itself, so the source is built once more for it.
+            var entry = EntryPointDescription.FromExplicitlyGroupedKernel(typeof(GpuKernel).GetMethod(nameof(GpuKernel.Run))!);
+            var kernel = (CLCompiledKernel)accelerator.CompileKernel(entry);
+            CLKernel.LoadKernel(openCl, kernel.Name, kernel.Source, kernel.CVersion, out _, out _, out string? log);
+            throw new InvalidOperationException($"the kernel did not compile ({error.Error}): {log}", error);
+        }
     }
 
     /// <summary>Tidying up after a lost device fails again, and must not keep the caller from moving to the CPU.</summary>
@@ -128,13 +162,15 @@ internal sealed class GpuDecoder : IDecoderDevice
 
         public GpuStep AppendStep(List<int> program)
         {
-            int start = program.Count;
+            List<int> places = [];
             foreach ((CheckRow row, int checks) in NextStep())
             {
+                places.Add(program.Count);
                 GpuKernel.Append(program, Layout, row, checks);
             }
 
-            return new GpuStep(offset!.Value, start, program.Count, Layout.Lifting, Layout.RowStride, Arithmetic);
+            program.AddRange(places);
+            return new GpuStep(offset!.Value, program.Count - places.Count, places.Count, Layout.Lifting, Layout.RowStride, Arithmetic);
         }
 
         public override ReadOnlySpan<short> ReadPosteriors()
@@ -155,6 +191,7 @@ internal sealed class GpuDecoder : IDecoderDevice
             }
         }
 
-        protected override void Write(int at, ReadOnlySpan<sbyte> bytes) => device.arena.Bytes.SubView(offset!.Value + at, bytes.Length).CopyFromCPU(bytes);
+        protected override void Write(int at, ReadOnlySpan<sbyte> bytes) =>
+            device.arena.Bytes.SubView(offset!.Value + at, bytes.Length).CopyFromCPU(bytes);
     }
 }

@@ -3,12 +3,15 @@ using static Qkd.Stages.Reconciliation.CheckArithmetic;
 
 namespace Qkd.Stages.Reconciliation.Gpu;
 
-/// <summary>One frame's share of a launch.</summary>
+/// <summary>One frame's share of a step.</summary>
 /// <param name="State">Where the frame's state begins on the device, in bytes.</param>
-/// <param name="Start">Its first instruction in the launch's program.</param>
-internal readonly record struct GpuStep(long State, int Start, int End, int Lifting, int RowStride, CheckArithmetic Arithmetic);
+/// <param name="Directory">Where the program lists the places of its rows, in order.</param>
+internal readonly record struct GpuStep(long State, int Directory, int Rows, int Lifting, int RowStride, CheckArithmetic Arithmetic);
 
-/// <summary>The layered sum-product update on a GPU. A group of threads takes a frame, and each thread a share of every row's checks.</summary>
+/// <summary>
+/// The layered sum-product update on a GPU. Each line of the grid takes a frame, and each thread a share of every row's checks.
+/// Only a group can wait for itself, so a launch with several groups to a frame may take only one row.
+/// </summary>
 internal static class GpuKernel
 {
     public const int MaxDegree = 24;
@@ -27,15 +30,16 @@ internal static class GpuKernel
 
     /// <param name="bytes">The states of all frames.</param>
     /// <param name="words">The same memory.</param>
-    public static void Run(ArrayView<GpuStep> steps, ArrayView<int> program, ArrayView<sbyte> bytes, ArrayView<short> words)
+    public static void Run(
+        ArrayView<GpuStep> steps, ArrayView<int> program, ArrayView<sbyte> bytes, ArrayView<short> words, int firstRow, int rows)
     {
-        GpuStep step = steps[Grid.IdxX];
+        GpuStep step = steps[Grid.IdxY];
         ArrayView<int> before = LocalMemory.Allocate<int>(MaxDegree), llrs = LocalMemory.Allocate<int>(MaxDegree);
-        for (int row = step.Start; row < step.End; row += Entries + 2 * program[row + Degree])
+        for (int turn = firstRow; turn < Math.Min(firstRow + rows, step.Rows); turn++)
         {
-            int degree = program[row + Degree], checks = program[row + Checks];
+            int row = program[step.Directory + turn], degree = program[row + Degree], checks = program[row + Checks];
             bool exact = program[row + IsExact] != 0;
-            for (int check = Group.IdxX; check < checks; check += Group.DimX)
+            for (int check = Grid.IdxX * Group.DimX + Group.IdxX; check < checks; check += Grid.DimX * Group.DimX)
             {
                 // Messages lie edge by edge, so that neighbouring threads read neighbouring memory.
                 long messages = (step.State + program[row + Messages] >> (exact ? 1 : 0)) + check;

@@ -18,13 +18,13 @@ internal static class Lockstep
         Soft(new RawKeyChannel([3_000, 3_000, 2_000], [0.25, 0.27, 0.45]), 33, seed: 7),
     ];
 
-    public static void AssertSameAsReference(IDecoderDevice device, SimulatedFrame[] frames)
+    public static void AssertSameAsReference(IDecoderDevice device, SimulatedFrame[] frames, int steps = int.MaxValue)
     {
         using var reference = new ScalarDecoder();
         IFrameDecoding[] expected = [.. frames.Select(frame => reference.Start(frame.Code, frame.Syndrome))];
         IFrameDecoding[] actual = [.. frames.Select(frame => device.Start(frame.Code, frame.Syndrome))];
         int[] rounds = new int[frames.Length];
-        while (expected.Any(frame => frame.State == DecodeState.Running))
+        for (; steps > 0 && expected.Any(frame => frame.State == DecodeState.Running); steps--)
         {
             reference.Advance(expected);
             device.Advance(actual);
@@ -42,7 +42,7 @@ internal static class Lockstep
             }
         }
 
-        Assert.All(frames.Index(), frame => Assert.True(actual[frame.Index].ErrorPattern().SameBits(frame.Item.Errors)));
+        Assert.All(frames.Index(), frame => Assert.True(steps == 0 || actual[frame.Index].ErrorPattern().SameBits(frame.Item.Errors)));
         Array.ForEach(actual, frame => frame.Dispose());
     }
 

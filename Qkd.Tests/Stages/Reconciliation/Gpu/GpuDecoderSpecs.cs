@@ -13,19 +13,28 @@ using Qkd.Stages.Reconciliation.Gpu;
 
 namespace Qkd.Tests.Stages.Reconciliation.Gpu;
 
-/// <summary>ILGPU's CPU accelerator stands in for a GPU, with two threads to a group and two groups at a time.</summary>
+/// <summary>ILGPU's CPU accelerator stands in for a GPU, with two threads to a group.</summary>
 public class GpuDecoderSpecs
 {
     [Fact]
     public void Frames_in_one_launch_give_the_bits_of_the_reference_through_rescue()
     {
-        using var device = new GpuDecoder(Emulation(), 0);
+        using var device = new GpuDecoder(Emulated(multiprocessors: 1));
 
         Lockstep.AssertSameAsReference(device, Lockstep.Frames());
 
         // These frames land on memory that the first ones used.
         Assert.Null(SelfTest.FindFault(device));
-        Assert.All(SimulatedFrame.Decode(device, Lockstep.Frames(), cancellation: TestContext.Current.CancellationToken), outcome => Assert.True(outcome.RescueBits > 0));
+        Assert.All(SimulatedFrame.Decode(device, Lockstep.Frames(), cancellation: TestContext.Current.CancellationToken),
+            outcome => Assert.True(outcome.RescueBits > 0));
+    }
+
+    [Fact]
+    public void A_frame_spread_over_the_device_gives_the_bits_of_the_reference()
+    {
+        using var device = new GpuDecoder(Emulated(multiprocessors: 2));
+
+        Lockstep.AssertSameAsReference(device, [Lockstep.Frames()[0]], steps: 1);
     }
 
     [Fact]
@@ -67,13 +76,16 @@ public class GpuDecoderSpecs
         await File.WriteAllTextAsync(file, source, TestContext.Current.CancellationToken);
 
         CommandResult clang = await QkdCommand.Run(
-            new ProcessStartInfo("clang", ["-fsyntax-only", "-cl-std=CL2.0", "-target", "spir64", file]) { RedirectStandardOutput = true, RedirectStandardError = true });
+            new ProcessStartInfo("clang", ["-fsyntax-only", "-cl-std=CL2.0", "-target", "spir64", file])
+            { RedirectStandardOutput = true, RedirectStandardError = true });
 
         Assert.Contains("barrier", source);
         Assert.True(clang.ExitCode == 0, clang.Error);
     }
 
-    private static Context Emulation() => Context.Create(builder => builder.CPU(new CPUDevice(numThreadsPerWarp: 2, numWarpsPerMultiprocessor: 1, numMultiprocessors: 2)));
+    private static CPUDevice Emulated(int multiprocessors) => new(numThreadsPerWarp: 2, numWarpsPerMultiprocessor: 1, multiprocessors);
+
+    private static Context Emulation() => Context.Create(builder => builder.CPU(Emulated(2)));
 
     private static CompiledKernel Compile(Backend backend) =>
         backend.Compile(EntryPointDescription.FromExplicitlyGroupedKernel(typeof(GpuKernel).GetMethod(nameof(GpuKernel.Run))!), default);

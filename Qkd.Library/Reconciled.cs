@@ -45,7 +45,7 @@ public sealed class Reconciled
         BitString hers = Arguments.Bits(alice, bits, nameof(alice)), his = Arguments.Bits(bob, bits, nameof(bob));
         try
         {
-            Frames atAlice = new(codes, hers, EpsilonEc), atBob = new(codes, his, EpsilonEc);
+            using Frames atAlice = new(codes, hers, EpsilonEc), atBob = new(codes, his, EpsilonEc);
             using IDecoderDevice device = DecoderDevices.Open(DecoderChoice.Cpu, _ => { });
             for (int frame = 0; frame < codes.Length; frame++)
             {

@@ -66,17 +66,16 @@ internal sealed class LeakageAudit(SessionReport report, ReconciliationReport le
 
     private string? Parities(ChannelEstimate estimate, Detector detector)
     {
-        var channel = new Channel(estimate.Transmittance, estimate.ExcessNoise, estimate.Phase);
-        double capacity = settings.Cells is null ? Shannon.Capacity(estimate.BitErrorRate) : HonestStatistics.Capacity(settings, detector, channel);
-        double efficiency = (1 - (double)leak.LeakedBits / leak.RawBits) / capacity;
+        var channel = RawKeyChannel.Of(settings, report.Counts, estimate, detector);
+        double efficiency = (1 - (double)leak.LeakedBits / leak.RawBits) / channel.Capacity;
 
-        // As much more capacity as chance allows, in the test rounds and in the key rounds.
+        // An error rate as far below the estimate as chance allows, in the test rounds and in the key rounds.
         long confirmedBits = Confirmed * ShortestFrame;
-        double spread = double.Hypot(estimate.BitErrorRateError, 0.5 / Math.Sqrt(confirmedBits));
-        double luck = Shannon.Capacity(Math.Clamp(estimate.BitErrorRate - StandardErrors * spread, 0, 0.5)) / Shannon.Capacity(estimate.BitErrorRate);
+        double spread = double.Hypot(channel.ErrorRateError, 0.5 / Math.Sqrt(confirmedBits));
+        double luckyCapacity = Shannon.Capacity(Math.Clamp(channel.ErrorRate - StandardErrors * spread, 0, 0.5));
         long disclosed = leak.LeakedBits - leak.FailedFrameBits;
         return Unless(Confirmed > 0, "a key is claimed without a confirmed frame")
-            ?? Unless(disclosed >= confirmedBits * (1 - luck * capacity), $"{disclosed} bits are fewer than any code needs for the errors that the counts show")
+            ?? Unless(disclosed >= confirmedBits * (1 - luckyCapacity), $"{disclosed} bits are fewer than any code needs for the errors that the counts show")
             ?? Unless(Math.Abs(leak.Efficiency - efficiency) <= 0.005, $"the efficiency is stated as {leak.Efficiency:F4}, but λ gives {efficiency:F4}");
     }
 }

@@ -1,9 +1,16 @@
 using System.CommandLine;
 using System.Runtime.InteropServices;
+using System.Text;
 using Qkd;
 using Qkd.Cli;
 
 const int Failed = 1, BadInput = 2;
+
+if (OperatingSystem.IsWindows())
+{
+    // Its default code page has no γ, η or κ.
+    Console.OutputEncoding = new UTF8Encoding(encoderShouldEmitUTF8Identifier: false);
+}
 
 using var stopping = new CancellationTokenSource();
 using var interrupt = PosixSignalRegistration.Create(PosixSignal.SIGINT, Stop);

@@ -28,7 +28,6 @@ internal sealed class ReconciliationStage(PartyResources party, IActorRef decode
 
     public void AsAlice(Session session)
     {
-        long start = Stopwatch.GetTimestamp();
         using var frames = new Frames(session.Frames, session.Bits, party.Policy.EpsilonEc);
         var batch = new FrameBatch(decoders, Activity.Current?.Id, session.Cancellation);
         for (int frame = 0; frame < frames.Count; frame++)
@@ -60,7 +59,6 @@ internal sealed class ReconciliationStage(PartyResources party, IActorRef decode
         bool[] equal = [.. frames.Tags(tags.Seeds).Select((own, index) => own.SameBits(tags.Tags[index]))];
         session.Peer.Send(new Verdicts(equal));
         Conclude(session, frames, equal);
-        party.Planner.LearnPace(session, Stopwatch.GetElapsedTime(start).TotalSeconds);
     }
 
     public void AsBob(Session session)

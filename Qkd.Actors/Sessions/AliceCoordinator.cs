@@ -17,7 +17,7 @@ internal sealed class AliceCoordinator(PartyResources party, IActorRef decoders)
     private readonly CancellationTokenSource stopping = new();
     private bool planning;
 
-    /// <summary>The session whose estimate the next one waits for.</summary>
+    /// <summary>The session whose light or estimate the next one waits for.</summary>
     private Session? acquiring;
 
     public void Dispose()
@@ -61,7 +61,8 @@ internal sealed class AliceCoordinator(PartyResources party, IActorRef decoders)
     protected override void OnPassed(Session session, IStage stage)
     {
         // After a fault, the next session waits until this one has closed and set the pause.
-        if (stage is EstimationStage && session.Ending is not { Fault: true })
+        bool lightIsFree = stage is EstimationStage || (stage is AcquisitionStage && Resources.Planner.Hurries);
+        if (lightIsFree && session == acquiring && session.Ending is not { Fault: true })
         {
             acquiring = null;
         }
@@ -74,6 +75,7 @@ internal sealed class AliceCoordinator(PartyResources party, IActorRef decoders)
         if (session.Committed)
         {
             backoff.Reset();
+            Resources.Planner.Pacer.Learn(session);
         }
         else if (session.Ending is { Fault: true })
         {

@@ -87,6 +87,9 @@ internal sealed class Session : IDisposable
 
     public KeyLength Length { get => field ?? throw NotYet(); set; }
 
+    /// <summary>At Alice, where reconciliation does not aim at the highest efficiency.</summary>
+    public double? AimedEfficiency { get; set; }
+
     public FrameCode[] Frames { get => field ?? throw NotYet(); set; }
 
     /// <summary>The raw key, then the confirmed frames, then the secret key. What it replaces is wiped.</summary>

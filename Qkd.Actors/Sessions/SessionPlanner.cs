@@ -2,7 +2,6 @@ using Qkd.Drivers;
 using Qkd.Solver.Model;
 using Qkd.Solver.Tuning;
 using Qkd.Stages.Estimation;
-using Qkd.Stages.Reconciliation;
 
 namespace Qkd.Actors.Sessions;
 
@@ -16,10 +15,14 @@ internal sealed class SessionPlanner(PartyResources party)
     private ChannelForecast forecast = ChannelForecast.From(party.Policy.Channel);
     private Detector detector = party.Policy.Detector;
     private (LinkModel Link, OperatingPoint Point)? optimised;
-    private Pace? pace;
     private long opened, nextRound;
 
     public Backoff Backoff { get; } = new(TimeProvider.System);
+
+    public Pacer Pacer { get; } = new(party);
+
+    /// <summary>Whether the next session opens as soon as the light is free, on a forecast that is one session older.</summary>
+    public bool Hurries => policy.Goal == Goal.KeyPerSecond && forecast.Measured;
 
     /// <summary>Sessions to open in all; 0 runs on.</summary>
     public long Limit { get; set; } = party.Policy.Sessions;
@@ -62,34 +65,6 @@ internal sealed class SessionPlanner(PartyResources party)
         detector = session.Calibration.Detector;
     }
 
-    public void LearnPace(Session session, double decodingSeconds)
-    {
-        if (session.Report.Reconciliation is not { FailedFrames: 0 } reconciled)
-        {
-            return;
-        }
-
-        double megabits = reconciled.RawBits / 1e6;
-
-        // The stages after reconciliation are not timed yet, and overlap the next session.
-        double otherSeconds = session.Report.Seconds.Values.Sum();
-        pace = new Pace(megabits / decodingSeconds, reconciled.Efficiency, otherSeconds / megabits);
-    }
-
-    /// <summary>The reconciliation efficiency to aim at; null for the highest.</summary>
-    public double? Efficiency(double errorRate, double keyBitsPerRawBit)
-    {
-        if (policy.Goal == Goal.KeyPerRound)
-        {
-            return null;
-        }
-
-        // Until a session has been timed, a decoder thread is taken to be a typical core.
-        int threads = Math.Max(1, party.Status.Workers.Values.Sum(worker => worker.Slots));
-        Pace known = pace ?? new Pace(10.0 * threads, 0.98, 0.02);
-        return FramePlan.EfficiencyForRate(errorRate, keyBitsPerRawBit, known.MegabitsPerSecond, known.Efficiency, known.OtherSecondsPerMegabit);
-    }
-
     // The optimiser takes seconds, so it runs again only once the link has moved enough to matter.
     private OperatingPoint Choose(LinkModel link, CancellationToken cancellation)
     {
@@ -106,6 +81,4 @@ internal sealed class SessionPlanner(PartyResources party)
 
         return optimised.Value.Point;
     }
-
-    private sealed record Pace(double MegabitsPerSecond, double Efficiency, double OtherSecondsPerMegabit);
 }

@@ -20,8 +20,8 @@ internal sealed class LiveSolve(PartyResources party, IActorRef solvers)
     private readonly CancellationTokenSource stopping = new();
     private Task running = Task.CompletedTask;
 
-    /// <summary>A recording keeps no optics waiting, and a seeded run must not depend on timing.</summary>
-    private bool Unhurried => party.Device is IRecorded || party.Seeds.Simulated;
+    /// <summary>A recording keeps no optics waiting, and a seeded run must not depend on timing unless its goal does.</summary>
+    private bool Unhurried => party.Policy.Goal == Goal.KeyPerRound && (party.Device is IRecorded || party.Seeds.Simulated);
 
     /// <summary>Returns once the database holds entries that the session can commit to.</summary>
     public void Provide(Session session)

@@ -27,5 +27,6 @@ internal static class BenchSessionCommand
             + $"{result.MeanKeyBits:N0} bits of key a session at {result.Efficiency:P2} efficiency",
         $"{result.RoundsPerSecond / 1e6:F2} million rounds, {result.MegabitsPerSecond:F2} Mbit of raw key "
             + $"and {result.KeyBitsPerSecond / 1e3:F0} kbit of secret key a second",
-        $"CPU: {result.DecodingSeconds:F1} s decoding and {result.OtherCpuSeconds:F1} s for all else; {result.PeakMebibytes:F0} MiB at most");
+        $"CPU: {result.DecodingSeconds:F1} s decoding and {result.OtherCpuSeconds:F1} s for all else; {result.PeakMebibytes:F0} MiB at most")
+        + (result.Optics is null ? "" : $"{Environment.NewLine}Once running: {result.Optics}");
 }

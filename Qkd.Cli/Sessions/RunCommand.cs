@@ -54,6 +54,11 @@ internal static class RunCommand
             // A signal is how an endless run ends.
         }
 
+        if (link.Optics?.Use is { } use)
+        {
+            (json ? Console.Error : Console.Out).WriteLine($"Once running: {use}");
+        }
+
         if (!json && keyBits > 0)
         {
             string data = values.DataFolder().Root;

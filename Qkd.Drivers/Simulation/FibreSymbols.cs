@@ -8,10 +8,12 @@ namespace Qkd.Drivers.Simulation;
 internal sealed class FibreSymbols(SimulatedLink link, AcquisitionRequest request)
 {
     private readonly SeededRandomSource random = link.RandomFor(request, "symbols");
+    private readonly PulseClock clock = new(link.PulseRateHz);
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Draw(Span<byte> symbols)
     {
+        clock.Await(symbols.Length);
         random.Fill(symbols);
         int round = 0;
         for (; round + Vector<byte>.Count <= symbols.Length; round += Vector<byte>.Count)

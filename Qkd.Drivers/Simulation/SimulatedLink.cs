@@ -21,6 +21,9 @@ internal sealed record SimulatedLink(Channel Channel, Detector Detector, long Fi
     /// <summary>Samples in each of a session's two noise measurements.</summary>
     public long CalibrationSamples { get; init; } = DefaultCalibrationSamples;
 
+    /// <summary>Rounds a second; null for as many as the processor draws.</summary>
+    public double? PulseRateHz { get; init; }
+
     public Drift Drift { get; init; } = new();
 
     /// <summary>The share of rounds that Eve measures by heterodyne at Alice's door and sends on as the state she saw.</summary>

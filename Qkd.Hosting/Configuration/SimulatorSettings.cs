@@ -17,8 +17,10 @@ internal static class SimulatorSettings
         Setting.Number("intercept", "SHARE", "Simulator: share of rounds that Eve intercepts and resends", 0, 1, "0");
     public static readonly Setting<double> OutcomeScale =
         Setting.Number("outcome-scale", "FACTOR", "Simulator: factor on Bob's outcomes that his calibration misses", 0.01, 100, "1");
+    public static readonly Setting<double> PulseRate =
+        Setting.Number("pulse-rate", "HZ", "Simulator: rounds a second; unless given, as many as the processor draws", 1e5, 1e10);
 
-    public static readonly Setting[] All = [Phase, CalibrationSamples, DriftLoss, DriftPhase, DriftNuEl, Intercept, OutcomeScale];
+    public static readonly Setting[] All = [PulseRate, Phase, CalibrationSamples, DriftLoss, DriftPhase, DriftNuEl, Intercept, OutcomeScale];
 
     /// <param name="fibreSeed">Asked for only if the run has no seed of its own.</param>
     public static SimulatedLink Read(SettingValues values, Func<long> fibreSeed) =>
@@ -26,6 +28,7 @@ internal static class SimulatorSettings
         {
             Repeatable = values.Has(CommonSettings.Seed),
             CalibrationSamples = values.Get(CalibrationSamples),
+            PulseRateHz = values.Find(PulseRate),
             Drift = new Drift(values.Get(DriftLoss), values.Get(DriftPhase), values.Get(DriftNuEl)),
             InterceptShare = values.Get(Intercept),
             OutcomeScale = values.Get(OutcomeScale),

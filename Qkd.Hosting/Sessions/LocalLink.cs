@@ -32,6 +32,7 @@ internal sealed class LocalLink : IAsyncDisposable
         RecordingOptions? recordings = (link.Devices as RecordingOptions)?.WithConstellation();
         link = link with { Devices = recordings ?? link.Devices };
         Data = link.Data;
+        Optics = link.Devices is SimulatorOptions { Link.PulseRateHz: { } rate } ? new OpticsUse.Meter(rate) : null;
         decoders = decoding.With(RandomNumberGenerator.GetBytes(32));
         try
         {
@@ -65,6 +66,9 @@ internal sealed class LocalLink : IAsyncDisposable
     }
 
     public DataFolder Data { get; }
+
+    /// <summary>Null unless the simulator has a pulse rate.</summary>
+    public OpticsUse.Meter? Optics { get; }
 
     public PartyResources Alice { get; }
 
@@ -121,6 +125,7 @@ internal sealed class LocalLink : IAsyncDisposable
             // Only a session shows whether a live device is simulated.
             string? otherKind = Alice.Status.Problems.GetValueOrDefault(Coordinator.KindProblem);
             InputException.ThrowUnless(otherKind is null, $"{otherKind}");
+            Optics?.Add(report);
             yield return report;
         }
     }

@@ -46,14 +46,17 @@ internal static class FramePlan
     /// <summary>The efficiency that gives the most key a second.</summary>
     /// <param name="keyBitsPerRawBitAtFullEfficiency">The key that reconciliation at the Shannon limit would leave.</param>
     /// <param name="decoderMegabitsPerSecond">Raw key that all decoders together take, as measured at <paramref name="measuredAtEfficiency"/>.</param>
-    /// <param name="otherSecondsPerMegabit">The time of a session that decoding does not change.</param>
+    /// <param name="otherSecondsPerMegabit">The time after the light that decoding does not change.</param>
+    /// <param name="lightSecondsPerMegabit">The next session's light, which passes meanwhile: finishing sooner than that gains nothing.</param>
     public static double EfficiencyForRate(double errorRate, double keyBitsPerRawBitAtFullEfficiency,
-        double decoderMegabitsPerSecond, double measuredAtEfficiency, double otherSecondsPerMegabit)
+        double decoderMegabitsPerSecond, double measuredAtEfficiency, double otherSecondsPerMegabit, double lightSecondsPerMegabit = 0)
     {
+        // Times scatter, and a late session costs far more key than an early one.
+        const double Slack = 1.1;
         double capacity = Shannon.Capacity(errorRate);
         double secondsPerEffort = 1 / (decoderMegabitsPerSecond * DecodingEffort.Time(measuredAtEfficiency));
         double KeyPerSecond(double efficiency) => (keyBitsPerRawBitAtFullEfficiency - (1 - efficiency) * capacity)
-            / (otherSecondsPerMegabit + secondsPerEffort * DecodingEffort.Time(efficiency));
+            / Math.Max(lightSecondsPerMegabit, Slack * (otherSecondsPerMegabit + secondsPerEffort * DecodingEffort.Time(efficiency)));
 
         double best = Enumerable.Range(0, 180).Select(step => DecodingEffort.BestEfficiency - 0.001 * step).MaxBy(KeyPerSecond);
         return KeyPerSecond(best) > 0 ? best : DecodingEffort.BestEfficiency;

@@ -8,7 +8,7 @@ namespace Qkd.Trials.Benches;
 
 internal sealed record SessionTiming(
     int Sessions, long Rounds, double Seconds, double MeanKeyBits, double Efficiency, double RoundsPerSecond, double MegabitsPerSecond,
-    double KeyBitsPerSecond, double DecodingSeconds, double OtherCpuSeconds, double PeakMebibytes);
+    double KeyBitsPerSecond, double DecodingSeconds, double OtherCpuSeconds, double PeakMebibytes, OpticsUse? Optics);
 
 /// <summary>Times whole sessions in stores that are thrown away.</summary>
 internal static class SessionTrial
@@ -29,6 +29,6 @@ internal static class SessionTrial
             RoundsPerSecond: reports.Sum(report => report.Rounds) / seconds,
             MegabitsPerSecond: reports.Sum(report => report.Reconciliation?.RawBits ?? 0) / seconds / 1e6,
             KeyBitsPerSecond: reports.Sum(report => report.KeyBits) / seconds,
-            decoding, cpu - decoding, process.PeakWorkingSet64 / 1048576.0);
+            decoding, cpu - decoding, process.PeakWorkingSet64 / 1048576.0, link.Optics?.Use);
     }
 }

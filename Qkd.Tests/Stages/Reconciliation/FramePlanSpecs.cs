@@ -69,4 +69,17 @@ public class FramePlanSpecs
         Assert.InRange(Choose(0.005, 0), 0.97, DecodingEffort.BestEfficiency);
         Assert.Equal(DecodingEffort.BestEfficiency, Choose(-0.01, 0));
     }
+
+    [Theory]
+    [InlineData(0.05)]
+    [InlineData(0.1)]
+    public void Under_light_of_a_fixed_rate_the_efficiency_is_the_highest_that_keeps_up(double lightSecondsPerMegabit)
+    {
+        const double Other = 0.01, DecodingAt98 = 0.1;
+
+        double efficiency = FramePlan.EfficiencyForRate(0.29, 0.06, 1 / DecodingAt98, 0.98, Other, lightSecondsPerMegabit);
+
+        double seconds = Other + DecodingAt98 * DecodingEffort.Time(efficiency) / DecodingEffort.Time(0.98);
+        Assert.InRange(seconds / lightSecondsPerMegabit, 0.8, 1);
+    }
 }

@@ -2,6 +2,7 @@ using Akka.Actor;
 using Akka.Actor.Setup;
 using Akka.Configuration;
 using Akka.Event;
+using Akka.Remote.Transport;
 using Microsoft.Extensions.Logging;
 using Qkd.Actors.Links;
 using LogLevel = Microsoft.Extensions.Logging.LogLevel;
@@ -44,17 +45,39 @@ internal static class ActorSystems
 
     public static ActorSystem CreateLocal(ILoggerFactory logs) => Create("qkd", Config.Empty, ActorSystemSetup.Empty, logs);
 
-    /// <summary>Passes Akka's log on. Its remarks about absent nodes go down a level, since our own actors say that once and plainly.</summary>
+    /// <summary>
+    /// Passes Akka's log on. Its errors show at the default level. Its warnings, which are about absent nodes, go down to debug:
+    /// our own actors say that once and plainly.
+    /// </summary>
     private sealed class LogBridge(ILogger log) : UntypedActor
     {
+        private const int MostAMinute = 20;
+
+        private readonly HashSet<string> shown = [];
+        private DateTime minuteBegan;
+
         protected override void OnReceive(object message)
         {
             if (message is LogEvent entry)
             {
-                bool ours = entry.LogSource.Contains("/user/", StringComparison.Ordinal);
-                LogLevel level = entry is not Error ? LogLevel.Debug : ours ? LogLevel.Warning : LogLevel.Information;
-                log.Log(level, ours ? entry.Cause : null, "{Source}: {Message}", entry.LogSource, entry.Message);
+                LogLevel level = entry is Error && !IsLostConnection(entry.Cause) && IsNew(entry) ? LogLevel.Error : LogLevel.Debug;
+                log.Log(level, entry.Cause, "{Source}: {Message}", entry.LogSource, entry.Message);
             }
+        }
+
+        private static bool IsLostConnection(Exception? cause) => cause is not null
+            && (cause is InvalidAssociationException or AkkaProtocolException || IsLostConnection(cause.InnerException));
+
+        // An error that every heartbeat repeats is shown once a minute.
+        private bool IsNew(LogEvent entry)
+        {
+            if ((entry.Timestamp - minuteBegan).Duration() > TimeSpan.FromMinutes(1))
+            {
+                minuteBegan = entry.Timestamp;
+                shown.Clear();
+            }
+
+            return shown.Count < MostAMinute && shown.Add($"{entry.Message}");
         }
     }
 }

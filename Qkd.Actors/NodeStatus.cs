@@ -16,7 +16,7 @@ internal sealed record WorkerStatus(string Name, string Role, int Slots, long Jo
 /// <summary>What a node is doing right now. Actors write it; routes, metrics and the console read it from any thread.</summary>
 internal sealed class NodeStatus(string name, string role)
 {
-    private long restarts, decodingTicks;
+    private long restarts, decodingTicks, refusedHandshakes;
 
     public event Action<SessionReport>? SessionEnded;
 
@@ -43,6 +43,14 @@ internal sealed class NodeStatus(string name, string role)
     /// <summary>Whether the other party, or for a worker the party it serves, is connected and authenticated.</summary>
     public bool PeerConnected { get; set; }
 
+    /// <summary>Why a peer that is not connected is not simply absent, where the cluster knows.</summary>
+    public string? PeerObstacle { get; set; }
+
+    /// <summary>When each certificate that the node depends on runs out.</summary>
+    public ConcurrentDictionary<string, DateTimeOffset> CertificateEnds { get; } = new();
+
+    public long RefusedHandshakes => Interlocked.Read(ref refusedHandshakes);
+
     /// <summary>Restarts of supervised actors and of the actor system.</summary>
     public long Restarts => Interlocked.Read(ref restarts);
 
@@ -50,6 +58,8 @@ internal sealed class NodeStatus(string name, string role)
     public TimeSpan DecodingTime => TimeSpan.FromTicks(Interlocked.Read(ref decodingTicks));
 
     public void CountDecoding(TimeSpan time) => Interlocked.Add(ref decodingTicks, time.Ticks);
+
+    public void CountRefusedHandshake() => Interlocked.Increment(ref refusedHandshakes);
 
     public void CountRestart() => Interlocked.Increment(ref restarts);
 

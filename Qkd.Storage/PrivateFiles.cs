@@ -27,6 +27,22 @@ internal static class PrivateFiles
         file.Flush(flushToDisk: true);
     }
 
+    /// <summary>Writes a file over any that is there. A running node sees the whole of one or of the other.</summary>
+    public static void Replace(string path, ReadOnlySpan<byte> content)
+    {
+        string unfinished = $"{path}.{Guid.NewGuid():N}";
+        try
+        {
+            Create(unfinished, content);
+            File.Move(unfinished, path, overwrite: true);
+        }
+        catch (IOException) when (File.Exists(unfinished))
+        {
+            File.Delete(unfinished);
+            throw;
+        }
+    }
+
     public static FileStream Open(string path, FileMode mode, FileShare share = FileShare.ReadWrite)
     {
         // Unbuffered, since a buffer would keep a copy of the secret that nobody wipes.

@@ -1,16 +1,16 @@
 using System.Diagnostics;
 using Akka.Actor;
 using Microsoft.Extensions.Logging;
+using Qkd.Actors.Tls;
 
 namespace Qkd.Actors.Cluster;
 
 /// <summary>Keeps a node in its cluster. A member that was lost can never return, so each time a new actor system takes its place.</summary>
 internal sealed class ClusterNode : IAsyncDisposable
 {
-    private const string ClusterTopic = "cluster", CertificateTopic = "certificate";
+    private const string ClusterTopic = "cluster";
 
-    /// <summary>A refused peer dials again every few seconds for as long as it is there.</summary>
-    private static readonly TimeSpan RefusalShownFor = TimeSpan.FromSeconds(15), LeaveWithin = TimeSpan.FromSeconds(2);
+    private static readonly TimeSpan LeaveWithin = TimeSpan.FromSeconds(2);
 
     private readonly ClusterOptions options;
     private readonly NodeStatus status;
@@ -18,7 +18,7 @@ internal sealed class ClusterNode : IAsyncDisposable
     private readonly ILogger log;
     private readonly Action<ActorSystem> startActors;
     private readonly CancellationTokenSource stopping = new();
-    private readonly Timer forgetRefusal;
+    private readonly TlsGate gate;
 
     /// <summary>Starts the first system, or throws <see cref="InputException"/> if the node cannot listen at its address.</summary>
     /// <param name="startActors">Starts the role's actors, on every new system.</param>
@@ -26,8 +26,16 @@ internal sealed class ClusterNode : IAsyncDisposable
     {
         (this.options, this.status, this.logs, this.startActors) = (options, status, logs, startActors);
         log = logs.CreateLogger("Cluster");
-        forgetRefusal = new Timer(state => status.Problems.TryRemove(CertificateTopic, out _));
-        Running = Run(CreateSystem());
+        gate = new TlsGate(options.Tls, status, log);
+        try
+        {
+            Running = Run(CreateSystem());
+        }
+        catch
+        {
+            gate.Dispose();
+            throw;
+        }
     }
 
     /// <summary>Ends when the node is disposed, or fails if its actors cannot be started.</summary>
@@ -38,7 +46,7 @@ internal sealed class ClusterNode : IAsyncDisposable
     {
         await stopping.CancelAsync();
         await Running.ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
-        await forgetRefusal.DisposeAsync();
+        gate.Dispose();
         stopping.Dispose();
     }
 
@@ -101,21 +109,11 @@ internal sealed class ClusterNode : IAsyncDisposable
         options.CheckPort();
         try
         {
-            return ClusterSystem.Create(options, logs, ShowRefusal);
+            return ClusterSystem.Create(options, gate, logs);
         }
         catch (Exception error)
         {
             throw new InputException($"{options.Name} cannot start with its akka settings: {error.GetBaseException().Message}", error);
         }
-    }
-
-    private void ShowRefusal(string reason)
-    {
-        if (status.Problems.TryAdd(CertificateTopic, reason))
-        {
-            log.LogWarning("{Problem}", reason);
-        }
-
-        forgetRefusal.Change(RefusalShownFor, Timeout.InfiniteTimeSpan);
     }
 }

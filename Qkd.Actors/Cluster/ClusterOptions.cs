@@ -1,7 +1,7 @@
 using System.Net.Sockets;
-using System.Security.Cryptography.X509Certificates;
 using Akka.Actor;
 using Akka.Configuration;
+using Qkd.Actors.Tls;
 
 namespace Qkd.Actors.Cluster;
 
@@ -9,11 +9,9 @@ namespace Qkd.Actors.Cluster;
 /// <param name="Role">alice, bob, decoder, solver or builder.</param>
 /// <param name="Address">Where the other nodes reach this one.</param>
 /// <param name="Listen">What it binds to, which differs from its address behind NAT or in a container.</param>
-/// <param name="Certificate">Its own, with the private key.</param>
 /// <param name="Overrides">The user's changes to cluster.hocon.</param>
 internal sealed record ClusterOptions(
-    string Name, string Role, NodeAddress Address, NodeAddress Listen, NodeAddress AliceAddress,
-    X509Certificate2 Certificate, X509Certificate2 Authority, Config Overrides)
+    string Name, string Role, NodeAddress Address, NodeAddress Listen, NodeAddress AliceAddress, TlsFiles Tls, Config Overrides)
 {
     public const string SystemName = "qkd";
 

@@ -26,8 +26,14 @@ internal sealed class Membership(ClusterOptions options, NodeStatus status, ILog
 
     private const string UnansweredTopic = "unanswered";
 
+    /// <summary>A busy machine takes seconds over its first connections.</summary>
+    private const int TicksBeforeComplaint = 8;
+
     private readonly Akka.Cluster.Cluster cluster = Akka.Cluster.Cluster.Get(Context.System);
-    private readonly double ticksAllowed = 1.5 * Context.System.Settings.Config.GetTimeSpan("akka.cluster.failure-detector.acceptable-heartbeat-pause").TotalSeconds;
+    private readonly double ticksAllowed =
+        1.5 * Context.System.Settings.Config.GetTimeSpan("akka.cluster.failure-detector.acceptable-heartbeat-pause").TotalSeconds;
+
+    private readonly OneWayNodes oneWay = new(status, log);
 
     /// <summary>Counted in ticks rather than by the clock, so that a process does not blame others for its own pause.</summary>
     private Dictionary<Address, int> silentTicks = [];
@@ -35,13 +41,18 @@ internal sealed class Membership(ClusterOptions options, NodeStatus status, ILog
     /// <summary>An absent Alice is waited for without end, but one who took a connection owes an answer.</summary>
     private bool reachedAlice;
 
+    /// <summary>Ticks since that connection, until her first answer.</summary>
+    private int? ticksUnanswered;
+
     public ITimerScheduler Timers { get; set; } = null!;
 
     private bool IsAlice => options.Role == Roles.Alice;
 
     protected override void PreStart()
     {
-        cluster.Subscribe(Self, ClusterEvent.InitialStateAsEvents, typeof(ClusterEvent.MemberLeft), typeof(ClusterEvent.MemberDowned), typeof(ClusterEvent.MemberRemoved));
+        Context.System.EventStream.Subscribe(Self, typeof(DialFailed));
+        cluster.Subscribe(Self, ClusterEvent.InitialStateAsEvents,
+            typeof(ClusterEvent.MemberLeft), typeof(ClusterEvent.MemberDowned), typeof(ClusterEvent.MemberRemoved));
         Context.System.EventStream.Subscribe(Self, typeof(ThisActorSystemQuarantinedEvent));
         Context.System.EventStream.Subscribe(Self, typeof(AssociatedEvent));
         cluster.JoinSeedNodes([options.Alice]);
@@ -59,6 +70,7 @@ internal sealed class Membership(ClusterOptions options, NodeStatus status, ILog
                 break;
             case AskIncarnation:
                 silentTicks.Remove(Sender.Path.Address);
+                oneWay.Hear(Sender.Path.Address);
                 Sender.Tell(new Incarnation(cluster.SelfUniqueAddress.Uid));
                 break;
             case Incarnation now when KnownAlice() is { } known && known.UniqueAddress.Uid != now.Uid:
@@ -66,10 +78,23 @@ internal sealed class Membership(ClusterOptions options, NodeStatus status, ILog
                 break;
             case Incarnation:
                 silentTicks.Remove(options.Alice);
-                status.Set(log, UnansweredTopic, null);
+                ticksUnanswered = null;
+                ShowUnanswered(null);
                 break;
-            case AssociatedEvent connection:
-                reachedAlice |= connection.RemoteAddress == options.Alice;
+            case DialFailed failure when IsAlice:
+                oneWay.Fail(failure);
+                break;
+            case DialFailed failure when failure.Node == options.Alice:
+                // She is absent now, whatever she took before.
+                ticksUnanswered = null;
+                ShowUnanswered(null);
+                break;
+            case AssociatedEvent { IsInbound: false } connection when IsAlice:
+                oneWay.Reach(connection.RemoteAddress);
+                break;
+            case AssociatedEvent connection when connection.RemoteAddress == options.Alice:
+                reachedAlice = true;
+                ticksUnanswered ??= KnownAlice() is null ? 0 : null;
                 break;
             case ClusterEvent.IMemberEvent gone when gone.Member.UniqueAddress == cluster.SelfUniqueAddress:
                 ended.TrySetResult("this node was out of touch for too long and lost its membership");
@@ -104,6 +129,13 @@ internal sealed class Membership(ClusterOptions options, NodeStatus status, ILog
             GiveUp(silent);
         }
 
+        oneWay.Tick();
+        if (++ticksUnanswered >= Math.Min(TicksBeforeComplaint, ticksAllowed - 1))
+        {
+            ShowUnanswered($"Alice took the connection but did not answer: she must be able to reach {options.Address}, "
+                + $"and her own address must be spelt {options.AliceAddress}");
+        }
+
         if (!IsAlice)
         {
             Context.ActorSelection(new RootActorPath(options.Alice) / "user" / ActorName).Tell(new AskIncarnation());
@@ -120,13 +152,13 @@ internal sealed class Membership(ClusterOptions options, NodeStatus status, ILog
             return;
         }
 
-        if (KnownAlice() is null)
-        {
-            status.Set(log, UnansweredTopic,
-                $"Alice took the connection but did not answer: she must be able to reach {options.Address}, and her own address must be spelt {options.AliceAddress}");
-        }
-
         ended.TrySetResult($"Alice has been silent for {ticksAllowed:F0} s");
+    }
+
+    private void ShowUnanswered(string? problem)
+    {
+        status.PeerObstacle = problem;
+        status.Set(log, UnansweredTopic, problem);
     }
 
     private static bool IsName(string role) => role.StartsWith(NamePrefix, StringComparison.Ordinal);

@@ -26,14 +26,16 @@ internal sealed record NodeAddress(string Host, int Port)
         : Uri.CheckHostName(text) == UriHostNameType.Dns && text.All(char.IsAscii) ? text.ToLowerInvariant()
         : throw new FormatException("must name its host by an IPv4 address or a DNS name");
 
+    /// <exception cref="SocketException">The name has no IPv4 address.</exception>
+    public IPAddress Resolve() => IPAddress.TryParse(Host, out IPAddress? literal) ? literal
+        : Dns.GetHostAddresses(Host, AddressFamily.InterNetwork).FirstOrDefault() ?? throw new SocketException((int)SocketError.HostNotFound);
+
     /// <summary>Whether this machine could listen here now.</summary>
     public SocketError TryListen()
     {
         try
         {
-            IPAddress? host = IPAddress.TryParse(Host, out IPAddress? literal) ? literal
-                : Dns.GetHostAddresses(Host, AddressFamily.InterNetwork).FirstOrDefault();
-            using var listener = new TcpListener(host ?? throw new SocketException((int)SocketError.HostNotFound), Port);
+            using var listener = new TcpListener(Resolve(), Port);
             listener.Start();
             return SocketError.Success;
         }

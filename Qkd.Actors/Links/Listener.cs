@@ -2,13 +2,16 @@ using Akka.Actor;
 
 namespace Qkd.Actors.Links;
 
-/// <summary>Opens a link to each dialer that proves the secret, and reports to its parent. A name has one link at a time.</summary>
+/// <summary>
+/// Opens a link to each dialer that proves the secret, and reports to its parent. A name has one link at a time,
+/// which only the node at the same address can replace.
+/// </summary>
 internal sealed class Listener(LinkKey key) : UntypedActor
 {
     private const int MaxChallenges = 256;
 
     private readonly OrderedDictionary<Guid, Hello> challenges = [];
-    private readonly Dictionary<Guid, (string Name, IActorRef Carrier)> links = [];
+    private readonly Dictionary<Guid, (string Name, Address Node, IActorRef Carrier)> links = [];
 
     public static Props Props(LinkKey key) => Akka.Actor.Props.Create(() => new Listener(key));
 
@@ -42,12 +45,7 @@ internal sealed class Listener(LinkKey key) : UntypedActor
     {
         // The name is unproven here, so it is kept short and on one line.
         string name = string.Concat((hello.Name ?? "").Take(64).Where(letter => !char.IsControl(letter)));
-        string? fault = hello.WireVersion != Wire.Version
-            ? $"{name} speaks wire version {hello.WireVersion}, its peer version {Wire.Version}: run the same release on every node"
-            : !key.Proves(hello.Proof, nameof(Hello), hello.Name ?? "", hello.DialerNonce)
-            ? $"{name} and its peer hold different {key.SecretName}s"
-            : null;
-        if (fault is not null)
+        if (FindFault(hello, name) is { } fault)
         {
             Sender.Tell(new Refusal(hello.DialerNonce, fault));
             Context.Parent.Tell(new Refused(fault));
@@ -64,9 +62,36 @@ internal sealed class Listener(LinkKey key) : UntypedActor
         Sender.Tell(new Challenge(hello.DialerNonce, link, key.Derive(nameof(Challenge), hello.Name!, hello.DialerNonce, link)));
     }
 
+    private string? FindFault(Hello hello, string name)
+    {
+        if (hello.WireVersion != Wire.Version)
+        {
+            return $"{name} speaks wire version {hello.WireVersion}, its peer version {Wire.Version}: "
+                + $"the link waits until {(hello.WireVersion < Wire.Version ? name : "that peer")} is upgraded to the same release";
+        }
+
+        if (!key.Proves(hello.Proof, nameof(Hello), hello.Name ?? "", hello.DialerNonce))
+        {
+            return $"{name} and its peer hold different {key.SecretName}s";
+        }
+
+        return Namesake(hello) is { } first
+            ? $"the name {name} is taken by the node at {first.Host}:{first.Port}, so the one at "
+                + $"{Sender.Path.Address.Host}:{Sender.Path.Address.Port} needs a name of its own"
+            : null;
+    }
+
+    private Address? Namesake(Hello hello) => links.Values.FirstOrDefault(open => open.Name == hello.Name && open.Node != Sender.Path.Address).Node;
+
     private void Open(Guid link, Hello hello)
     {
-        foreach (var (_, carrier) in links.Values.Where(open => open.Name == hello.Name))
+        // Two that greeted at the same moment: the second is reset, greets again and is then refused.
+        if (Namesake(hello) is not null)
+        {
+            return;
+        }
+
+        foreach (var (_, _, carrier) in links.Values.Where(open => open.Name == hello.Name))
         {
             Context.Stop(carrier);
         }
@@ -74,7 +99,8 @@ internal sealed class Listener(LinkKey key) : UntypedActor
         var cipher = new PacketCipher(link,
             key.Derive(nameof(Listener), hello.Name, hello.DialerNonce, link), key.Derive(nameof(Dialer), hello.Name, hello.DialerNonce, link));
         IActorRef owner = Context.Parent, dialer = Sender;
-        links[link] = (hello.Name, Context.ActorOf(Akka.Actor.Props.Create(() => new LinkCarrier(owner, hello.Name, dialer, cipher))));
+        Props props = Akka.Actor.Props.Create(() => new LinkCarrier(owner, hello.Name, dialer, cipher));
+        links[link] = (hello.Name, dialer.Path.Address, Context.ActorOf(props));
         Context.WatchWith(links[link].Carrier, new CarrierStopped(link));
     }
 

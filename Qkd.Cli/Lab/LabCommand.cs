@@ -1,4 +1,5 @@
 using System.CommandLine;
+using Qkd.Actors.Tls;
 using Qkd.Cli.Settings;
 using Qkd.Hosting.Configuration;
 using Qkd.Hosting.Lab;
@@ -18,6 +19,12 @@ internal static class LabCommand
         new("name", "NAME", "The client's name, which is an application's SAE ID", null, NodeSettings.ParseName);
     private static readonly Setting<Access> Opens =
         Setting.Choice<Access>("for", "What the certificate opens: the key servers, or status pages off loopback", "keys");
+    private static readonly Setting<Party> Site =
+        Setting.Choice<Party>("site", "Where the application fetches keys, if not always opposite to whoever drew them");
+    private static readonly Setting<long> Days = Setting.Count("days", "D", "How long certificates last, if not as long as their authority", 1, 3660);
+    private static readonly Setting<string> Holder = Setting.Text("name", "NAME", "An application, a node or a status reader");
+    private static readonly Setting<Authority> Of = Setting.Choice<Authority>("for", "Only the authority of nodes, of key clients or of status readers");
+    private static readonly Setting<bool> Finish = Setting.Flag("finish", "End the overlap: stop trusting the old authority");
 
     private enum Worker
     {
@@ -31,12 +38,28 @@ internal static class LabCommand
         Status = CertificateUse.Status,
     }
 
+    private enum Authority
+    {
+        Nodes = CertificateUse.Nodes,
+        Keys = CertificateUse.Applications,
+        Status = CertificateUse.Status,
+    }
+
     public static Command Create() => Commands.Group("lab", "Set up and run Alice, Bob and their workers as separate nodes",
-        Commands.Create("init", "Write each node's configuration, certificates and secrets", [.. LabSettings.Init, CommonSettings.Json], (values, _) => Init(values)),
+        Commands.Create("init", "Write each node's configuration, certificates and secrets",
+            [.. LabSettings.Init, CommonSettings.Json], (values, _) => Init(values)),
         Commands.Create("up", "Run the lab's nodes on this machine and restart any that exits, until interrupted", [LabSettings.Folder], Up),
         Commands.Create("add", "Add a decoder or solver node; a running 'lab up' starts it",
-            [LabSettings.Folder, Role, NodeName, Host, Port, .. LabSettings.Work(NodeRole.Decoder, NodeRole.Solver), CommonSettings.Json], (values, _) => Add(values)),
-        Commands.Create("issue", "Issue a certificate to one more application", [LabSettings.Folder, ClientName, Opens, CommonSettings.Json], (values, _) => Issue(values)),
+            [LabSettings.Folder, Role, NodeName, Host, Port, .. LabSettings.Work(NodeRole.Decoder, NodeRole.Solver), CommonSettings.Json],
+            (values, _) => Add(values)),
+        Commands.Create("issue", "Issue a certificate to one more application",
+            [LabSettings.Folder, ClientName, Site, Opens, Days, CommonSettings.Json], (values, _) => Issue(values)),
+        Commands.Create("revoke", "Shut out one application or node, open connections included", [LabSettings.Folder, Holder, Of, CommonSettings.Json],
+            (values, _) => Written(values, new LabAccess(Existing(values)).Revoke(values.Get(Holder), (CertificateUse?)values.Find(Of)))),
+        Commands.Create("renew", "Issue one holder's certificates anew, or everyone's", [LabSettings.Folder, Holder, Days, CommonSettings.Json],
+            (values, _) => Written(values, new LabCertificates(Existing(values)).Renew(values.GetOrNull(Holder), (int?)values.Find(Days)))),
+        Commands.Create("rotate", "Replace the authorities with an overlap: rotate, then renew, then rotate --finish",
+            [LabSettings.Folder, Of, Finish, CommonSettings.Json], (values, _) => Rotate(values)),
         Commands.Create("reseed", "Give Alice and Bob a new pre-shared seed for their authentication pool", [LabSettings.Folder], (values, _) => Reseed(values)));
 
     private static void Init(SettingValues values)
@@ -65,9 +88,23 @@ internal static class LabCommand
 
     private static void Issue(SettingValues values)
     {
-        ClientFiles files = LabBuilder.Issue(Existing(values), values.Get(ClientName), (CertificateUse)values.Get(Opens));
-        Show(values, files, $"Wrote {files.Cert} and {files.Key}. The client knows its server by {files.Ca}");
+        ClientFiles files = LabBuilder.Issue(Existing(values), values.Get(ClientName), (CertificateUse)values.Get(Opens),
+            values.Find(Site), (int?)values.Find(Days));
+        string listed = values.Get(Opens) == Access.Keys ? $". A party on another machine needs the new {AccessList.FileName} from its folder" : "";
+        Show(values, files, $"Wrote {files.Cert} and {files.Key}. The client knows its server by {files.Ca}{listed}");
     }
+
+    private static void Rotate(SettingValues values)
+    {
+        var certificates = new LabCertificates(Existing(values));
+        CertificateUse[] uses = values.Find(Of) is Authority one ? [(CertificateUse)one] : Enum.GetValues<CertificateUse>();
+        Written(values, values.Get(Finish) ? certificates.FinishRotation(uses) : certificates.BeginRotation(uses));
+    }
+
+    private static void Written(SettingValues values, string[] files) => Show(values, new { Written = files }, $"""
+        {string.Join(Environment.NewLine, files.Select(file => $"Wrote {file}"))}
+        Running nodes take these up within seconds. For a node or client on another machine, copy its files to the same place there.
+        """);
 
     private static void Reseed(SettingValues values) => Console.WriteLine($"""
         Wrote {string.Join(" and ", LabBuilder.Reseed(Existing(values)))}

@@ -1,6 +1,5 @@
 using System.CommandLine;
-using System.Security.Cryptography.X509Certificates;
-using Qkd.Actors.Cluster;
+using Qkd.Actors.Tls;
 using Qkd.Cli.Settings;
 using Qkd.Hosting.Configuration;
 using Qkd.Hosting.Lab;
@@ -59,8 +58,8 @@ internal static class StatusCommand
         Uri url = node is null ? values.Get(Url)
             : new Uri(NodeSummary.Of(node).Http ?? throw new InputException($"{node.File} sets no http address: read its stores with --data instead"));
         bool secure = url.Scheme == Uri.UriSchemeHttps;
-        using X509Certificate2? own = secure ? Certificates.Load(values.GetPath(Certificate), values.GetPath(NodeSettings.CertificateKey)) : null;
-        using X509Certificate2? authority = secure ? Certificates.Load((values.Has(NodeCa) ? values : node?.Values ?? values).GetPath(NodeCa)) : null;
+        Identity? own = secure ? Identity.Load(values.GetPath(Certificate), values.GetPath(NodeSettings.CertificateKey)) : null;
+        Trust? authority = secure ? Trust.Load((values.Has(NodeCa) ? values : node?.Values ?? values).GetPath(NodeCa)) : null;
         using HttpClient client = StatusClient.Create(own, authority);
         return await client.ReadStatus(url, cancellation);
     }

@@ -1,4 +1,5 @@
 using System.Net;
+using Qkd.Actors.Tls;
 using Qkd.Hosting.Keys;
 using Qkd.Storage.Keys;
 
@@ -7,7 +8,7 @@ namespace Qkd.Hosting.Configuration;
 /// <summary>The settings of a party's ETSI GS QKD 014 server. A node serves keys if it has a <see cref="Address"/>.</summary>
 internal static class DeliverySettings
 {
-    public static readonly Setting<IPEndPoint> Address = new("kme-address", "IP:PORT", "Where applications fetch keys over ETSI GS QKD 014", null, text =>
+    public static readonly Setting<IPEndPoint> Address = new("kme-address", "IP:PORT", "Where applications fetch keys (ETSI 014 and SKIP)", null, text =>
         IPEndPoint.TryParse(text, out IPEndPoint? address) && address.Port > 0
             ? address
             : throw new FormatException("must be an IP address and a port, such as 127.0.0.1:8443, or 0.0.0.0:8443 for every interface"));
@@ -25,7 +26,8 @@ internal static class DeliverySettings
 
     public static HoldTerms Terms(SettingValues values) => new(TimeSpan.FromSeconds(values.Get(KeyLifetime)), values.Get(UnclaimedKeys));
 
-    public static DeliveryOptions Read(SettingValues values) => new(Terms(values), values.Has(Address)
-        ? new KeyServerOptions(values.Get(Address), values.GetPath(Certificate), values.GetPath(Key), values.GetPath(ApplicationCa))
+    public static DeliveryOptions Read(SettingValues values, string accessFile) => new(Terms(values), values.Has(Address)
+        ? new KeyServerOptions(values.Get(Address), new TlsFiles(
+            values.GetPath(Certificate), values.GetPath(Key), values.GetPath(ApplicationCa), accessFile, CertificateUse.Applications))
         : null);
 }

@@ -1,8 +1,8 @@
 using System.Net;
-using System.Security.Cryptography.X509Certificates;
 using Akka.Configuration;
 using Akka.Configuration.Hocon;
 using Qkd.Actors.Cluster;
+using Qkd.Actors.Tls;
 using Qkd.Hosting.Nodes;
 using Qkd.Storage;
 
@@ -21,6 +21,8 @@ internal sealed record NodeConfig(string File, SettingValues Values, Config Over
     public NodeAddress Address => Values.Get(NodeSettings.Address);
 
     public NodeAddress Listen => Values.Has(NodeSettings.Listen) ? Values.Get(NodeSettings.Listen) : Address;
+
+    public static string AccessFileBeside(string configFile) => Path.Combine(Path.GetDirectoryName(configFile)!, AccessList.FileName);
 
     public static NodeConfig Load(string path)
     {
@@ -56,7 +58,7 @@ internal sealed record NodeConfig(string File, SettingValues Values, Config Over
     {
         ClusterOptions cluster = ReadClusterOptions();
         StatusOptions? status = Values.GetOrNull(NodeSettings.Http) is { } http
-            ? new StatusOptions(http, IPAddress.IsLoopback(http.Address) ? null : Values.GetPath(NodeSettings.StatusCa))
+            ? new StatusOptions(http, IPAddress.IsLoopback(http.Address) ? null : TlsFor(NodeSettings.StatusCa, CertificateUse.Status))
             : null;
         return Role switch
         {
@@ -69,19 +71,23 @@ internal sealed record NodeConfig(string File, SettingValues Values, Config Over
         byte[] DecoderSecret() => SecretFile.Decoder.Read(Values.GetPath(NodeSettings.DecoderSecret));
 
         PartyNode AsParty(Party party, byte[] decoderSecret) => new(
-            cluster, status, party, SessionSettings.Read(Values), DeliverySettings.Read(Values),
+            cluster, status, party, SessionSettings.Read(Values), DeliverySettings.Read(Values, AccessFileBeside(File)),
             SecretFile.Link.Read(Values.GetPath(NodeSettings.LinkSecret)), decoderSecret, Values.GetPath(NodeSettings.PoolSeed));
     }
 
     /// <summary>Reads the certificates, and refuses those that every peer would refuse.</summary>
     public ClusterOptions ReadClusterOptions()
     {
-        string own = Values.GetPath(NodeSettings.Certificate), trusted = Values.GetPath(NodeSettings.NodeCa);
-        X509Certificate2 certificate = Certificates.Load(own, Values.GetPath(NodeSettings.CertificateKey)), authority = Certificates.Load(trusted);
-        string? fault = Certificates.FindFault(certificate, authority);
-        InputException.ThrowUnless(fault is null, $"the certificate {own} {fault} ({trusted})");
+        TlsFiles tls = TlsFor(NodeSettings.NodeCa, CertificateUse.Nodes);
+        var credentials = Credentials.Load(tls);
+        string? fault = credentials.Trust.FindFault(credentials.Own.Certificate, credentials.Own.Chain);
+        InputException.ThrowUnless(fault is null, $"the certificate {tls.Certificate} {fault} ({tls.Authority})");
         NodeAddress alice = Role == NodeRole.Alice ? Address : Values.Get(NodeSettings.AliceAddress);
-        InputException.ThrowUnless(Role == NodeRole.Alice || alice != Address, $"{File}: address and alice-address are both {alice}, but each node needs its own");
-        return new ClusterOptions(Name, Role.Word(), Address, Listen, alice, certificate, authority, Overrides);
+        InputException.ThrowUnless(Role == NodeRole.Alice || alice != Address,
+            $"{File}: address and alice-address are both {alice}, but each node needs its own");
+        return new ClusterOptions(Name, Role.Word(), Address, Listen, alice, tls, Overrides);
     }
+
+    private TlsFiles TlsFor(Setting<string> authority, CertificateUse peers) => new(
+        Values.GetPath(NodeSettings.Certificate), Values.GetPath(NodeSettings.CertificateKey), Values.GetPath(authority), AccessFileBeside(File), peers);
 }

@@ -1,9 +1,6 @@
 using System.Net;
-using Microsoft.Extensions.Logging;
-using Qkd.Actors.Cluster;
-using Qkd.Actors.Ledger;
+using Qkd.Actors.Tls;
 using Qkd.Storage.Keys;
-using Qkd.Web.Etsi;
 
 namespace Qkd.Hosting.Keys;
 
@@ -11,9 +8,5 @@ namespace Qkd.Hosting.Keys;
 /// <param name="Server">Null where the party serves no applications.</param>
 internal sealed record DeliveryOptions(HoldTerms Terms, KeyServerOptions? Server);
 
-/// <summary>A party's key server. The files are PEM.</summary>
-internal sealed record KeyServerOptions(IPEndPoint Address, string CertificateFile, string KeyFile, string ApplicationAuthorityFile)
-{
-    public Task<EtsiServer> Start(KeyDelivery delivery, ILoggerFactory logs) =>
-        EtsiServer.Start(Address, Certificates.Load(CertificateFile, KeyFile), Certificates.Load(ApplicationAuthorityFile), delivery, logs);
-}
+/// <summary>A party's key server.</summary>
+internal sealed record KeyServerOptions(IPEndPoint Address, TlsFiles Tls);

@@ -1,5 +1,4 @@
-using System.Net.Security;
-using Qkd.Actors.Cluster;
+using Qkd.Actors.Tls;
 using Qkd.Hosting.Lab;
 using Qkd.Web.Etsi;
 
@@ -11,11 +10,7 @@ internal static class EtsiClients
     public static HttpClient Create(string authorityFile, KmeSide side) => new(new SocketsHttpHandler
     {
         UseProxy = false,
-        SslOptions = new SslClientAuthenticationOptions
-        {
-            ClientCertificateContext = SslStreamCertificateContext.Create(Certificates.Load(side.Cert, side.Key), null, offline: true),
-            CertificateChainPolicy = EtsiServer.TrustOnly(Certificates.Load(authorityFile)),
-        },
+        SslOptions = Trust.ClientOptions(Identity.Load(side.Cert, side.Key), Trust.Load(authorityFile)),
     })
     {
         BaseAddress = new Uri($"{side.Url}{EtsiRoutes.Prefix}/"),

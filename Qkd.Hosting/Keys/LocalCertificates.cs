@@ -1,3 +1,4 @@
+using Qkd.Actors.Tls;
 using Qkd.Hosting.Lab;
 using Qkd.Storage;
 
@@ -7,6 +8,9 @@ namespace Qkd.Hosting.Keys;
 internal sealed record LocalCertificates(string Folder)
 {
     public const string Authority = "ca", Server = "kme";
+
+    public TlsFiles Tls =>
+        new(Certificate(Server), Key(Server), Certificate(Authority), Path.Combine(Folder, AccessList.FileName), CertificateUse.Applications);
 
     public static string Application(Party party) => $"{party.ToString().ToLowerInvariant()}-app";
 
@@ -26,7 +30,17 @@ internal sealed record LocalCertificates(string Folder)
                 authority.Issue(name, draft.Certificate(name), draft.Key(name));
             }
 
+            Application[] both = [.. Enum.GetValues<Party>().Select(party => new Application(Application(party), party))];
+            (AccessList.Empty with { Applications = both }).Save(draft.Tls.Access);
             Directory.Move(draft.Folder, final.Folder);
+        }
+
+        foreach (string client in Enum.GetValues<Party>().Select(party => final.Certificate(Application(party))))
+        {
+            if (!File.Exists(CertificateAuthority.PfxOf(client)))
+            {
+                CertificateAuthority.WritePfx(client);
+            }
         }
 
         return final;

@@ -1,16 +1,9 @@
+using Qkd.Actors.Tls;
 using Qkd.Hosting.Configuration;
 using Qkd.Hosting.Nodes;
 using Qkd.Storage;
 
 namespace Qkd.Hosting.Lab;
-
-/// <summary>What a certificate opens. Each use has its own authority, so that it opens nothing else.</summary>
-internal enum CertificateUse
-{
-    Nodes,
-    Applications,
-    Status,
-}
 
 /// <summary>Where things lie in a lab's folder. The nodes' configuration files are its only list of nodes.</summary>
 internal sealed record LabFolder(string Root)
@@ -23,6 +16,11 @@ internal sealed record LabFolder(string Root)
     public string Clients => Path.Combine(Root, "clients");
 
     public string DecoderSecret => Path.Combine(Authority, "decoder.secret");
+
+    /// <summary>The list of applications and revoked names, of which each node has a copy.</summary>
+    public string Access => Path.Combine(Authority, AccessList.FileName);
+
+    public static string AuthorityName(CertificateUse use) => $"Qkd {use.ToString().ToLowerInvariant()}";
 
     public static LabFolder At(string path) => new(Path.TrimEndingDirectorySeparator(Path.GetFullPath(path)));
 
@@ -50,9 +48,12 @@ internal sealed record LabFolder(string Root)
 
     public CertificateAuthority OpenAuthority(CertificateUse use)
     {
-        InputException.ThrowUnless(File.Exists(AuthorityKey(use)), $"{AuthorityKey(use)} is missing: certificates are issued where 'qkd lab init' wrote the lab");
+        InputException.ThrowUnless(File.Exists(AuthorityKey(use)),
+            $"{AuthorityKey(use)} is missing: certificates are issued where 'qkd lab init' wrote the lab");
         return CertificateAuthority.Load(AuthorityCertificate(use), AuthorityKey(use));
     }
+
+    public IDisposable LockForChange() => Lock("change");
 
     /// <summary>Keeps out a second command of the same kind until disposed, or until this process ends.</summary>
     public IDisposable Lock(string kind)

@@ -1,4 +1,5 @@
 using System.Net;
+using Qkd.Actors.Tls;
 using Qkd.Hosting.Configuration;
 using Qkd.Hosting.Nodes;
 

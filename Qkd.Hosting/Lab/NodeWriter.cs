@@ -1,5 +1,6 @@
 using System.Text;
 using Qkd.Actors.Cluster;
+using Qkd.Actors.Tls;
 using Qkd.Hosting.Configuration;
 using Qkd.Hosting.Nodes;
 using Qkd.Storage;
@@ -48,6 +49,8 @@ internal sealed class NodeWriter(LabFolder lab, NodePlan node)
         {
             SecretFile.Decoder.Write(Place(NodeSettings.DecoderSecret, "secrets/decoder.secret"), secret(SecretFile.Decoder));
         }
+
+        new LabAccess(lab).Read().Save(NodeConfig.AccessFileBeside(lab.Config(node.Name)));
 
         // Last, since a running `lab up` starts the node as soon as this file is there.
         string config = lab.Config(node.Name), unfinished = $"{config}.new";

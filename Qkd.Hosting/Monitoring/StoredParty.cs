@@ -27,7 +27,10 @@ internal sealed class StoredParty : IDisposable
     {
         using KeyStore? keys = File.Exists(data.Keys(party)) ? new KeyStore(data.Keys(party)) : null;
         string role = party.ToString().ToLowerInvariant();
-        return new StatusSnapshot(role, role, DateTimeOffset.UtcNow, null, SessionState.Of(History), keys?.Summary());
+        return new StatusSnapshot(role, role, DateTimeOffset.UtcNow, null, SessionState.Of(History), keys?.Summary())
+        {
+            KeyStoreStopped = keys?.Discord.Explain(),
+        };
     }
 
     public void Dispose() => History.Dispose();

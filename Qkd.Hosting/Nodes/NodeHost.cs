@@ -7,7 +7,7 @@ using Qkd.Actors.Ledger;
 using Qkd.Actors.Sessions;
 using Qkd.Hosting.Monitoring;
 using Qkd.Hosting.Sessions;
-using Qkd.Web.Etsi;
+using Qkd.Web.Delivery;
 using Qkd.Web.Status;
 
 namespace Qkd.Hosting.Nodes;
@@ -36,7 +36,9 @@ internal sealed class NodeHost(NodeOptions options, Telemetry telemetry, Task st
         PartyResources resources = setup.OpenStores(node.LinkSecret, node.DecoderSecret, status, telemetry.Loggers);
         await using var seeding = new PoolSeeding(node.PoolSeedFile, resources.Keys, status, log);
         var delivery = new KeyDelivery(resources.Keys, node.Party, node.Delivery.Terms, status, resources.Log);
-        await using EtsiServer? keyServer = node.Delivery.Server is { } server ? await server.Start(delivery, telemetry.Loggers) : null;
+        await using KeyServer? keyServer = node.Delivery.Server is { } server
+            ? await KeyServer.Start(server.Address, server.Tls, delivery, telemetry.Loggers)
+            : null;
         await Serve(new NodeView(status, resources.History, resources.Keys), system =>
         {
             Roles.StartParty(system, resources, Alice);
@@ -47,12 +49,9 @@ internal sealed class NodeHost(NodeOptions options, Telemetry telemetry, Task st
     private async Task Serve(NodeView view, Action<ActorSystem> startActors)
     {
         using IDisposable? metrics = telemetry.ExportMetrics(view);
-        await using StatusServer? server = options.Status is { } http ? await ServeStatus(http, view) : null;
+        await using StatusServer? server = options.Status is { } http ? await StatusServer.Start(http.Address, view, telemetry.Loggers, http.Tls) : null;
         await using var node = new ClusterNode(cluster, status, telemetry.Loggers, startActors);
         log.LogInformation("Listening at {Address}", cluster.Listen);
         await await Task.WhenAny(stop, node.Running);
     }
-
-    private Task<StatusServer> ServeStatus(StatusOptions http, NodeView view) => StatusServer.Start(http.Address, view, telemetry.Loggers,
-        http.ClientAuthorityFile is { } authority ? new StatusTls(cluster.Certificate, Certificates.Load(authority)) : null);
 }

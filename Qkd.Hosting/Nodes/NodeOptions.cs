@@ -1,6 +1,7 @@
 using System.Net;
 using Qkd.Actors.Cluster;
 using Qkd.Actors.Decoding;
+using Qkd.Actors.Tls;
 using Qkd.Hosting.Keys;
 using Qkd.Hosting.Sessions;
 using Qkd.Storage;
@@ -22,5 +23,5 @@ internal sealed record DecoderNode(ClusterOptions Cluster, StatusOptions? Status
 internal sealed record SolverNode(ClusterOptions Cluster, StatusOptions? Status, int Threads) : NodeOptions(Cluster, Status);
 
 /// <summary>Where a node serves health, metrics and a party's dashboard.</summary>
-/// <param name="ClientAuthorityFile">Whose certificates may read them; null on loopback, where no TLS is used.</param>
-internal sealed record StatusOptions(IPEndPoint Address, string? ClientAuthorityFile);
+/// <param name="Tls">Null on loopback.</param>
+internal sealed record StatusOptions(IPEndPoint Address, TlsFiles? Tls);

@@ -21,22 +21,8 @@ internal sealed record SecretFile(string Kind, int Bytes)
 
     public byte[] Generate() => RandomNumberGenerator.GetBytes(Bytes);
 
-    /// <summary>A running node sees the whole file or none of it.</summary>
-    public void Write(string path, byte[] secret)
-    {
-        string unfinished = $"{path}.{Guid.NewGuid():N}";
-        try
-        {
-            PrivateFiles.Create(unfinished, Encoding.ASCII.GetBytes($"qkd {Kind} {FormatVersion}\n{Convert.ToBase64String(secret)}\n"));
-        }
-        catch (IOException) when (File.Exists(unfinished))
-        {
-            File.Delete(unfinished);
-            throw;
-        }
-
-        File.Move(unfinished, path, overwrite: true);
-    }
+    public void Write(string path, byte[] secret) =>
+        PrivateFiles.Replace(path, Encoding.ASCII.GetBytes($"qkd {Kind} {FormatVersion}\n{Convert.ToBase64String(secret)}\n"));
 
     public byte[] Read(string path)
     {

@@ -1,6 +1,7 @@
 using System.Net;
 using Microsoft.Extensions.Logging.Abstractions;
 using Qkd.Actors;
+using Qkd.Actors.Tls;
 using Qkd.Stages.Records;
 using Qkd.Storage;
 using Qkd.Storage.History;
@@ -33,7 +34,7 @@ internal sealed class WatchedNode : IAsyncDisposable
 
     public NodeView View => new(Status, History, Keys);
 
-    public async Task<Uri> Serve(StatusTls? tls = null)
+    public async Task<Uri> Serve(TlsFiles? tls = null)
     {
         server = await StatusServer.Start(new IPEndPoint(IPAddress.Loopback, 0), View, NullLoggerFactory.Instance, tls);
         return server.Url;

@@ -1,3 +1,4 @@
+using System.Diagnostics.CodeAnalysis;
 using System.Globalization;
 using System.Text.Json;
 using Microsoft.AspNetCore.Http;
@@ -7,9 +8,10 @@ namespace Qkd.Web.Etsi;
 /// <summary>Reads and checks what a caller asks for. Every fault is an <see cref="InputException"/> that names its cause.</summary>
 internal static class EtsiRequests
 {
-    // Clients recognise these two literally.
-    private const string NotWholeBytes = "size shall be a multiple of 8", NoExtensions = "not all extension_mandatory parameters are supported";
+    // Clients recognise this literally.
+    private const string NoExtensions = "not all extension_mandatory parameters are supported";
 
+    private static readonly string SaeIdRule = $"must be 1 to {EtsiLimits.MaxSaeIdLength} characters, not blank, and free of control characters";
     private static readonly JsonDocumentOptions Strict = new() { AllowDuplicateProperties = false, MaxDepth = 16 };
     private static readonly JsonElement NoBody = JsonElement.Parse("{}");
 
@@ -18,25 +20,31 @@ internal static class EtsiRequests
     {
         // The router decodes all but a slash.
         string peer = ((string)request.RouteValues.Values.Single()!).Replace("%2F", "/", StringComparison.OrdinalIgnoreCase);
-        InputException.ThrowUnless(IsSaeId(peer), $"the SAE ID in the path must be 1 to {EtsiLimits.MaxSaeIdLength} characters, not blank, and free of control characters");
+        InputException.ThrowUnless(IsSaeId(peer), $"the SAE ID in the path {SaeIdRule}");
         InputException.ThrowUnless(peer != caller, "the path must name the other SAE, not the caller");
         return peer;
     }
 
-    public static bool IsSaeId(string? id) => !string.IsNullOrWhiteSpace(id) && id.Length <= EtsiLimits.MaxSaeIdLength && !id.Any(char.IsControl);
+    public static bool IsSaeId([NotNullWhen(true)] string? id) =>
+        !string.IsNullOrWhiteSpace(id) && id.Length <= EtsiLimits.MaxSaeIdLength && !id.Any(char.IsControl);
 
-    public static async Task<(int Number, int Size)> KeyRequest(HttpRequest request)
+    public static async Task<(string[] Slaves, int Number, int Size)> KeyRequest(HttpRequest request, string master)
     {
+        string slave = Peer(request, master);
         JsonElement body = await Body(request);
-        InputException.ThrowUnless(List(body, "additional_slave_SAE_IDs") is null, "additional_slave_SAE_IDs is not supported: max_SAE_ID_count is 0");
+        string[] slaves = [slave, .. AdditionalSlaves(body)];
+        InputException.ThrowUnless(slaves.Append(master).Distinct().Count() == slaves.Length + 1,
+            "additional_slave_SAE_IDs must name neither the master, nor the slave, nor an SAE twice");
         InputException.ThrowUnless(List(body, "extension_mandatory") is null or [], NoExtensions);
         _ = List(body, "extension_optional");
-
-        int number = Whole(request, body, "number", 1, EtsiLimits.MaxKeysPerRequest);
-        int size = Whole(request, body, "size", EtsiLimits.DefaultKeySize, EtsiLimits.MaxKeySize);
-        InputException.ThrowUnless(size % 8 == 0, NotWholeBytes);
-        return (number, size);
+        return (slaves, Whole(request, body, "number", 1, EtsiLimits.MaxKeysPerRequest), Bits(request, body, "size"));
     }
+
+    /// <summary>A size from the query string.</summary>
+    public static int Bits(HttpRequest request, string name) => Bits(request, NoBody, name);
+
+    public static string? Query(HttpRequest request, string name) =>
+        request.Query[name] is { Count: <= 1 } value ? value : throw new InputException($"the {name} parameter is given twice");
 
     public static async Task<Guid[]> KeyIds(HttpRequest request)
     {
@@ -83,8 +91,33 @@ internal static class EtsiRequests
         : int.TryParse(text, NumberStyles.AllowDecimalPoint, CultureInfo.InvariantCulture, out int value) && value > 0 && value <= max ? value
         : throw new InputException($"{name} must be a whole number above 0 and at most {max}");
 
-    private static string? Query(HttpRequest request, string name) =>
-        request.Query[name] is { Count: <= 1 } value ? value : throw new InputException($"the {name} parameter is given twice");
+    private static int Bits(HttpRequest request, JsonElement body, string name)
+    {
+        // For size, clients recognise this message literally.
+        int bits = Whole(request, body, name, EtsiLimits.DefaultKeySize, EtsiLimits.MaxKeySize);
+        return bits % 8 == 0 ? bits : throw new InputException($"{name} shall be a multiple of 8");
+    }
+
+    private static string[] AdditionalSlaves(JsonElement body)
+    {
+        JsonElement[]? entries = List(body, "additional_slave_SAE_IDs");
+        InputException.ThrowUnless(entries is null or { Length: >= 1 and <= EtsiLimits.MaxAdditionalSlaves },
+            $"additional_slave_SAE_IDs must have 1 to {EtsiLimits.MaxAdditionalSlaves} entries");
+        return [.. (entries ?? []).Select(entry => Text(entry) is var id && IsSaeId(id) ? id : throw new InputException($"each additional SAE ID {SaeIdRule}"))];
+    }
+
+    private static string? Text(JsonElement entry)
+    {
+        try
+        {
+            return entry.GetString();
+        }
+        catch (InvalidOperationException)
+        {
+            // Not a string, or half of a surrogate pair.
+            return null;
+        }
+    }
 
     private static JsonElement[]? List(JsonElement body, string name) => Field(body, name) switch
     {

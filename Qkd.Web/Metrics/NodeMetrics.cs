@@ -18,6 +18,10 @@ internal static class NodeMetrics
         meter.CreateObservableGauge("qkd_peer_connected", () => status.PeerConnected ? 1 : 0,
             description: "1 if the other party, or the party that a worker serves, is connected.");
         meter.CreateObservableGauge("qkd_problems", () => status.Problems.Count, description: "Things that keep the node from its work; /healthz names them.");
+        meter.CreateObservableGauge("qkd_certificate_expiry_time",
+            () => status.CertificateEnds.Select(end => Labelled(end.Value.ToUnixTimeSeconds(), "certificate", end.Key)),
+            "s", "When a certificate runs out, in Unix time.");
+        meter.CreateObservableCounter("qkd_handshakes_failed", () => status.RefusedHandshakes, description: "TLS handshakes that were refused or broken off.");
         meter.CreateObservableGauge("qkd_queue_jobs", () => status.Queues.Select(queue => Labelled(queue.Value, "queue", queue.Key)),
             description: "Jobs that wait.");
         meter.CreateObservableGauge<double>("qkd_cluster_members", () =>

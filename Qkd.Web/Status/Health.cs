@@ -30,7 +30,8 @@ internal sealed record Health(HealthLevel Level, string Headline, string[] Detai
             return new(HealthLevel.Healthy, Contentment(node), []);
         }
 
-        return new(gravest.Level, gravest.Text, [.. findings.SelectMany(finding => new[] { finding.Text, finding.Cause }).Skip(1).OfType<string>().Distinct()]);
+        IEnumerable<string?> details = findings.SelectMany(finding => new[] { finding.Text, finding.Cause }).Skip(1);
+        return new(gravest.Level, gravest.Text, [.. details.OfType<string>().Distinct()]);
     }
 
     private static string Contentment(StatusSnapshot node) => node switch
@@ -47,6 +48,11 @@ internal sealed record Health(HealthLevel Level, string Headline, string[] Detai
         if (node.Live is { PeerConnected: false })
         {
             yield return new(HealthLevel.Failing, $"Not connected to {(node.Role == "alice" ? "Bob" : "Alice")}");
+        }
+
+        if (node.KeyStoreStopped is { } discord)
+        {
+            yield return new(HealthLevel.Failing, "Stopped: a key store went back or was replaced", node.Live is null ? Words.Sentence(discord) : null);
         }
 
         // A store that was never seeded has no pads either, but that is the first second of every link.
@@ -106,7 +112,8 @@ internal sealed record Health(HealthLevel Level, string Headline, string[] Detai
         }
         else if (sessions.WithoutKeyInARow >= FailuresInARow)
         {
-            yield return new(HealthLevel.Failing, $"No key for {Words.Duration((node.Time - lastKey.Ended).TotalSeconds)}, since session {lastKey.Session}", cause);
+            string dry = Words.Duration((node.Time - lastKey.Ended).TotalSeconds);
+            yield return new(HealthLevel.Failing, $"No key for {dry}, since session {lastKey.Session}", cause);
         }
         else if (2 * sessions.RecentWithKey < sessions.Recent)
         {

@@ -1,6 +1,6 @@
 using System.Net.Http.Json;
-using System.Security.Cryptography.X509Certificates;
 using System.Text.Json;
+using Qkd.Actors.Tls;
 using Qkd.Storage;
 
 namespace Qkd.Web.Status;
@@ -8,24 +8,11 @@ namespace Qkd.Web.Status;
 /// <summary>The other end of a <see cref="StatusServer"/>.</summary>
 internal static class StatusClient
 {
-    /// <param name="certificate">The caller's own, with its key.</param>
-    /// <param name="authority">Of the node's certificate; null trusts the system's authorities.</param>
-    public static HttpClient Create(X509Certificate2? certificate, X509Certificate2? authority)
+    /// <param name="trust">Null trusts the system's authorities.</param>
+    public static HttpClient Create(Identity? own, Trust? trust)
     {
         // Nodes are on this machine or in the lab, where a proxy meant for the internet would only get in the way.
-        var handler = new SocketsHttpHandler { UseProxy = false, AllowAutoRedirect = false };
-        handler.SslOptions.LocalCertificateSelectionCallback = (_, _, _, _, _) => certificate!;
-        if (authority is not null)
-        {
-            handler.SslOptions.CertificateChainPolicy = new X509ChainPolicy
-            {
-                TrustMode = X509ChainTrustMode.CustomRootTrust,
-                CustomTrustStore = { authority },
-                RevocationMode = X509RevocationMode.NoCheck,
-                DisableCertificateDownloads = true,
-            };
-        }
-
+        var handler = new SocketsHttpHandler { UseProxy = false, AllowAutoRedirect = false, SslOptions = Trust.ClientOptions(own, trust) };
         return new HttpClient(handler) { Timeout = TimeSpan.FromSeconds(10), MaxResponseContentBufferSize = 1 << 22 };
     }
 

@@ -1,28 +1,25 @@
 using System.Net;
-using System.Security.Cryptography.X509Certificates;
 using Microsoft.AspNetCore.Builder;
 using Microsoft.AspNetCore.Hosting;
 using Microsoft.AspNetCore.Server.Kestrel.Core;
-using Microsoft.AspNetCore.Server.Kestrel.Https;
 using Microsoft.Extensions.Logging;
 using OpenTelemetry;
 using OpenTelemetry.Metrics;
-using Qkd.Actors.Cluster;
+using Qkd.Actors.Tls;
 using Qkd.Web.Dashboard;
 using Qkd.Web.Metrics;
 
 namespace Qkd.Web.Status;
-
-/// <summary>The server's certificate with its key, and the authority that a client's certificate must come from.</summary>
-internal sealed record StatusTls(X509Certificate2 Certificate, X509Certificate2 Authority);
 
 /// <summary>A node's read-only routes: plain HTTP on loopback, and anywhere else HTTPS with a client certificate.</summary>
 internal sealed class StatusServer : IAsyncDisposable
 {
     private readonly WebApplication application;
     private readonly MetricsPipeline metrics;
+    private readonly TlsGate? gate;
 
-    private StatusServer(WebApplication application, MetricsPipeline metrics) => (this.application, this.metrics) = (application, metrics);
+    private StatusServer(WebApplication application, MetricsPipeline metrics, TlsGate? gate) =>
+        (this.application, this.metrics, this.gate) = (application, metrics, gate);
 
     /// <summary>Where it listens, with the port that the system chose for port 0.</summary>
     public Uri Url => new(application.Urls.First());
@@ -31,12 +28,13 @@ internal sealed class StatusServer : IAsyncDisposable
     /// <param name="node">What to show.</param>
     /// <param name="loggers">For the web server's own complaints.</param>
     /// <param name="tls">Turns on HTTPS and client certificates. Required off loopback.</param>
-    public static async Task<StatusServer> Start(IPEndPoint address, NodeView node, ILoggerFactory loggers, StatusTls? tls = null)
+    public static async Task<StatusServer> Start(IPEndPoint address, NodeView node, ILoggerFactory loggers, TlsFiles? tls = null)
     {
         InputException.ThrowUnless(IPAddress.IsLoopback(address.Address) || tls is not null,
             $"the status address {address} is not on loopback, so it needs a certificate and an authority for its clients");
 
-        var server = new StatusServer(WebHosts.Create(loggers, kestrel => Listen(kestrel, address, tls)), new MetricsPipeline(node, AddPrometheus));
+        TlsGate? gate = tls is null ? null : new TlsGate(tls, node.Status, loggers.CreateLogger("Status"));
+        var server = new StatusServer(WebHosts.Create(loggers, kestrel => Listen(kestrel, address, gate)), new MetricsPipeline(node, AddPrometheus), gate);
         server.Route(node, local: tls is null);
         return await WebHosts.Start(server, server.application, "the status", address);
     }
@@ -46,21 +44,17 @@ internal sealed class StatusServer : IAsyncDisposable
         await application.StopAsync();
         await application.DisposeAsync();
         metrics.Dispose();
+        gate?.Dispose();
     }
 
-    private static void Listen(KestrelServerOptions kestrel, IPEndPoint address, StatusTls? tls)
+    private static void Listen(KestrelServerOptions kestrel, IPEndPoint address, TlsGate? gate)
     {
         kestrel.Limits.MaxConcurrentConnections = 256;
         kestrel.Listen(address, listener =>
         {
-            if (tls is not null)
+            if (gate is not null)
             {
-                listener.UseHttps(new HttpsConnectionAdapterOptions
-                {
-                    ServerCertificate = tls.Certificate,
-                    ClientCertificateMode = ClientCertificateMode.RequireCertificate,
-                    ClientCertificateValidation = (certificate, _, _) => certificate.ChainsTo(tls.Authority),
-                });
+                listener.UseGate(gate);
             }
         });
     }

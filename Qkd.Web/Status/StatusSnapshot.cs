@@ -15,13 +15,19 @@ internal sealed record StatusSnapshot(string Name, string Role, DateTimeOffset T
 
     public int Version { get; init; } = FormatVersion;
 
+    /// <summary>Why the key store spends nothing; null if all is well.</summary>
+    public string? KeyStoreStopped { get; init; }
+
     public bool Simulated => Keys?.Simulated == true || Sessions?.Last?.Simulated == true;
 
     public Health Health => Health.Of(this);
 
     public static StatusSnapshot Of(NodeView node) => new(
         node.Status.Name, node.Status.Role, DateTimeOffset.UtcNow, LiveState.Of(node.Status),
-        node.History is null ? null : SessionState.Of(node.History), node.Keys?.Summary());
+        node.History is null ? null : SessionState.Of(node.History), node.Keys?.Summary())
+    {
+        KeyStoreStopped = node.Keys?.Discord.Explain(),
+    };
 }
 
 /// <summary>What only a running node knows.</summary>

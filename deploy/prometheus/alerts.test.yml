@@ -81,3 +81,22 @@ tests:
         exp_alerts:
           - exp_labels: {instance: alice, severity: critical}
             exp_annotations: {summary: alice runs but is not connected to the party that it works with}
+
+  - name: a certificate enters its last 30 days, and a key store stops
+    interval: 1m
+    input_series:
+      - {series: 'qkd_certificate_expiry_time_seconds{instance="alice",certificate="kme.crt"}', values: 2592150x5}
+      - {series: 'qkd_key_store_stopped{instance="bob"}', values: 0 0 0 1 1 1}
+    alert_rule_test:
+      - {eval_time: 2m, alertname: QkdCertificateExpiring, exp_alerts: []}
+      - {eval_time: 2m, alertname: QkdKeyStoreStopped, exp_alerts: []}
+      - eval_time: 4m
+        alertname: QkdCertificateExpiring
+        exp_alerts:
+          - exp_labels: {instance: alice, certificate: kme.crt, severity: warning}
+            exp_annotations: {summary: The certificate kme.crt at alice has less than 30 days left}
+      - eval_time: 4m
+        alertname: QkdKeyStoreStopped
+        exp_alerts:
+          - exp_labels: {instance: bob, severity: critical}
+            exp_annotations: {summary: bob has stopped because a key store went back or was replaced}

@@ -6,7 +6,7 @@ groups:
       - alert: QkdNoKey
         expr: |
           increase(qkd_key_made_bytes_total[15m]) == 0
-          unless sum without (state) (qkd_key_pool_bytes) >= qkd_key_pool_capacity_bytes
+          unless sum without (state) (qkd_key_pool_bytes{state!="reserved"}) >= qkd_key_pool_capacity_bytes
         for: 15m
         labels:
           severity: critical
@@ -45,6 +45,20 @@ groups:
           severity: warning
         annotations:
           summary: "Excess noise at {{ $labels.instance }} is {{ $value | printf \"%.4f\" }} SNU above that of the six hours before"
+
+      - alert: QkdKeyStoreStopped
+        expr: qkd_key_store_stopped == 1
+        labels:
+          severity: critical
+        annotations:
+          summary: "{{ $labels.instance }} has stopped because a key store went back or was replaced"
+
+      - alert: QkdCertificateExpiring
+        expr: qkd_certificate_expiry_time_seconds - time() < 30 * 86400
+        labels:
+          severity: warning
+        annotations:
+          summary: "The certificate {{ $labels.certificate }} at {{ $labels.instance }} has less than 30 days left"
 
       - alert: QkdNodeLost
         expr: up{job="qkd"} == 0

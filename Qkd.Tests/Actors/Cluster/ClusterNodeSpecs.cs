@@ -4,6 +4,7 @@ using Akka.Remote;
 using Microsoft.Extensions.Logging.Abstractions;
 using Qkd.Actors;
 using Qkd.Actors.Cluster;
+using Qkd.Actors.Tls;
 using Qkd.Hosting.Configuration;
 using Qkd.Hosting.Lab;
 using Qkd.Trials.Soak;
@@ -84,11 +85,12 @@ public sealed class ClusterNodeSpecs : IDisposable
         await Eventually.Holds("Bob starts afresh twice", () => bob.Status.Restarts >= 2);
 
         Assert.Contains(bob.Status.Problems.Values, problem => problem.Contains($"she must be able to reach {walledIn.Address}"));
+        Assert.Contains(alice.Status.Problems.Values, problem => problem.Contains($"cannot dial, the node at {walledIn.Address} ("));
         // An Alice who is merely absent is waited for.
         Assert.Equal(0, waiting.Status.Restarts);
         await using var opening = new CableProxy(walledIn.Address.Port, walledIn.Listen.Port);
         await bob.Sees("alice", "bob");
-        await Eventually.Holds("Bob has no problem left", () => bob.Status.Problems.IsEmpty);
+        await Eventually.Holds("no problem is left", () => bob.Status.Problems.IsEmpty && alice.Status.Problems.IsEmpty);
     }
 
     [Fact]
@@ -140,9 +142,12 @@ public sealed class ClusterNodeSpecs : IDisposable
     /// <summary>Keeps up its connections, but joins no cluster and answers nothing.</summary>
     private sealed class Bystander : IAsyncDisposable
     {
+        private readonly TlsGate gate;
+
         public Bystander(ClusterOptions options)
         {
-            System = ClusterSystem.Create(options, NullLoggerFactory.Instance, _ => { });
+            gate = new TlsGate(options.Tls, new NodeStatus(options.Name, options.Role), NullLogger.Instance);
+            System = ClusterSystem.Create(options, gate, NullLoggerFactory.Instance);
             Events = new ConnectionEvents(System);
         }
 
@@ -150,7 +155,11 @@ public sealed class ClusterNodeSpecs : IDisposable
 
         public ConnectionEvents Events { get; }
 
-        public async ValueTask DisposeAsync() => await System.Terminate();
+        public async ValueTask DisposeAsync()
+        {
+            await System.Terminate();
+            gate.Dispose();
+        }
     }
 
     private sealed class ConnectionEvents

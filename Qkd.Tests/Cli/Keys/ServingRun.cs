@@ -17,6 +17,8 @@ internal sealed partial class ServingRun : IDisposable
 
     public HttpClient Bob { get; private set; } = null!;
 
+    public int ProcessId => process.Id;
+
     public StreamReader Output => process.StandardOutput;
 
     public static async Task<ServingRun> Start(string data, params string[] options)

@@ -1,5 +1,6 @@
 using System.Text.Json.Nodes;
 using Qkd.Actors.Cluster;
+using Qkd.Actors.Tls;
 using Qkd.Hosting.Configuration;
 using Qkd.Hosting.Lab;
 using Qkd.Hosting.Nodes;
@@ -57,7 +58,8 @@ public sealed class LabBuilderSpecs : IDisposable
             [CertificateUse.Status] = LabBuilder.Issue(lab, "prometheus", CertificateUse.Status).Cert,
         };
         Assert.All(issued, certificate => Assert.Equal(
-            [certificate.Key], issued.Keys.Where(use => Certificates.Load(certificate.Value).ChainsTo(Certificates.Load(lab.AuthorityCertificate(use))))));
+            [certificate.Key],
+            issued.Keys.Where(use => Trust.Load(lab.AuthorityCertificate(use)).FindFault(Certificates.LoadAll(certificate.Value)[0]) is null)));
         Assert.Contains("already exists", Assert.Throws<InputException>(() => LabBuilder.Issue(lab, "vpn", CertificateUse.Applications)).Message);
     }
 

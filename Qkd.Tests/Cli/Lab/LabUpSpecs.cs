@@ -2,7 +2,7 @@ using System.Collections.Concurrent;
 using System.Diagnostics;
 using System.Net.Http.Json;
 using System.Text.Json.Nodes;
-using Qkd.Actors.Cluster;
+using Qkd.Actors.Tls;
 using Qkd.Hosting.Lab;
 using Qkd.Trials.Soak;
 using Qkd.Web.Status;
@@ -72,7 +72,8 @@ public sealed class LabUpSpecs : IDisposable
     private static async Task<JsonNode?> Fetch(JsonNode lab, string side, string other, string route)
     {
         JsonNode kme = lab["kme"]!;
-        return await Get(StatusClient.Create(Certificates.Load((string)kme[side]!["cert"]!, (string)kme[side]!["key"]!), Certificates.Load((string)kme["ca"]!)),
+        var own = Identity.Load((string)kme[side]!["cert"]!, (string)kme[side]!["key"]!);
+        return await Get(StatusClient.Create(own, Trust.Load((string)kme["ca"]!)),
             $"{kme[side]!["url"]}/api/v1/keys/{kme[other]!["sae"]}/{route}");
     }
 

@@ -26,7 +26,21 @@ public sealed class EtsiRequestSpecs(ServedLedgers kme) : IClassFixture<ServedLe
     [InlineData("bob-app/enc_keys", "[]", "JSON object")]
     [InlineData("bob-app/enc_keys", """{"extension_mandatory":[{"route":"direct"}]}""", "not all extension_mandatory parameters are supported")]
     [InlineData("bob-app/enc_keys", """{"extension_optional":7}""", "must be an array")]
-    [InlineData("bob-app/enc_keys", """{"additional_slave_SAE_IDs":["carol"]}""", "max_SAE_ID_count is 0")]
+    [InlineData("bob-app/enc_keys", """{"additional_slave_SAE_IDs":["carol"]}""", "carol is not an application")]
+    [InlineData("bob-app/enc_keys", """{"additional_slave_SAE_IDs":[]}""", "1 to 16 entries")]
+    [InlineData("bob-app/enc_keys", """{"additional_slave_SAE_IDs":["carol"," "]}""", "not blank")]
+    [InlineData("bob-app/enc_keys", """{"additional_slave_SAE_IDs":[7,"\ud800"]}""", "not blank")]
+    [InlineData("bob-app/enc_keys", """{"additional_slave_SAE_IDs":["carol","carol"]}""", "twice")]
+    [InlineData("bob-app/enc_keys", """{"additional_slave_SAE_IDs":["bob-app"]}""", "nor the slave")]
+    [InlineData("bob-app/enc_keys", """{"additional_slave_SAE_IDs":["alice-app"]}""", "neither the master")]
+    [InlineData("bob-ap/enc_keys", null, "bob-ap is not an application")]
+    [InlineData("bob-ap/status", null, "bob-ap is not an application")]
+    [InlineData("/key?remoteSystemID=bob-ap", null, "bob-ap is not an application")]
+    [InlineData("/key?remoteSystemID=alice-app", null, "not the caller")]
+    [InlineData("/key", null, "remoteSystemID parameter")]
+    [InlineData("/key?remoteSystemID=bob-app&size=12", null, "multiple of 8")]
+    [InlineData("/key/xyz?remoteSystemID=bob-app", null, "32 hexadecimal digits")]
+    [InlineData("/entropy?minentropy=0", null, "minentropy must be")]
     [InlineData("alice-app/enc_keys", null, "not the caller")]
     [InlineData("%20/enc_keys", null, "not blank")]
     [InlineData("a%0Ab/status", null, "control characters")]
@@ -74,7 +88,8 @@ public sealed class EtsiRequestSpecs(ServedLedgers kme) : IClassFixture<ServedLe
 
         Assert.Equal(
             kme.Servers.Alice.Routes.DataSources.SelectMany(source => source.Endpoints).Cast<RouteEndpoint>().SelectMany(route =>
-                route.Metadata.GetRequiredMetadata<HttpMethodMetadata>().HttpMethods.Select(method => $"{method.ToLowerInvariant()} {route.RoutePattern.RawText}")).Order(),
+                route.Metadata.GetRequiredMetadata<HttpMethodMetadata>().HttpMethods
+                    .Select(method => $"{method.ToLowerInvariant()} {route.RoutePattern.RawText}")).Order(),
             description["paths"]!.AsObject().SelectMany(path => Names(path.Value).Except(["parameters"]).Select(method => $"{method} {path.Key}")).Order());
         Assert.Equal(Names(status), Names(schemas["Status"]!["properties"]));
         Assert.Equal(Names(key), Names(schemas["Key"]!["properties"]));

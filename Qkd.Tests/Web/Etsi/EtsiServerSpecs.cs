@@ -1,8 +1,7 @@
 using System.Text.Json.Nodes;
-using Qkd.Actors.Cluster;
+using Qkd.Actors.Tls;
 using Qkd.Hosting.Keys;
 using Qkd.Hosting.Lab;
-using Qkd.Web.Etsi;
 
 namespace Qkd.Tests.Web.Etsi;
 
@@ -38,6 +37,7 @@ public sealed class EtsiServerSpecs : IAsyncLifetime
     {
         const string Name = "lab 2/encryptor ü'";
         kme.Link.Stores.AddKey(32);
+        kme.List(new Application(Name));
         using HttpClient slave = kme.AtBob(Name);
         EtsiReply drawn = await kme.Alice.Call($"{Uri.EscapeDataString(Name)}/enc_keys");
 
@@ -51,7 +51,7 @@ public sealed class EtsiServerSpecs : IAsyncLifetime
     {
         using var nodes = CertificateAuthority.Create("nodes", kme.Link.Stores.Folder["nodes.crt"], kme.Link.Stores.Folder["nodes.key"]);
         using HttpClient node = kme.AtBob("bob-app", nodes), server = kme.AtBobWith(LocalCertificates.Server);
-        using var handler = new SocketsHttpHandler { UseProxy = false, SslOptions = { CertificateChainPolicy = EtsiServer.TrustOnly(Certificates.Load(kme.Servers.Summary.Ca)) } };
+        using var handler = new SocketsHttpHandler { UseProxy = false, SslOptions = Trust.ClientOptions(null, Trust.Load(kme.Servers.Summary.Ca)) };
         using var anonymous = new HttpClient(handler) { BaseAddress = kme.Bob.BaseAddress };
 
         foreach (HttpClient refused in new[] { node, server, anonymous })

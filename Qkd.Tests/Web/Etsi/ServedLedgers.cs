@@ -1,4 +1,5 @@
 using Microsoft.Extensions.Logging.Abstractions;
+using Qkd.Actors.Tls;
 using Qkd.Hosting.Keys;
 using Qkd.Hosting.Lab;
 using Qkd.Tests.Actors.Ledger;
@@ -33,15 +34,31 @@ public sealed class ServedLedgers : IAsyncLifetime
         await Link.DisposeAsync();
     }
 
-    /// <summary>A client of Bob's server with a new certificate, by default from the application authority.</summary>
-    internal HttpClient AtBob(string name, CertificateAuthority? issuer = null)
+    /// <summary>Changes the access list, and has both servers take it up.</summary>
+    internal void Change(Func<AccessList, AccessList> change)
     {
-        using var applications = CertificateAuthority.Load(Certificates.Certificate(LocalCertificates.Authority), Certificates.Key(LocalCertificates.Authority));
-        string file = $"{Guid.NewGuid()}";
-        (issuer ?? applications).Issue(name, Certificates.Certificate(file), Certificates.Key(file));
-        return AtBobWith(file);
+        change(AccessList.Load(Certificates.Tls.Access)).Save(Certificates.Tls.Access);
+        Servers.Alice.Gate.Refresh();
+        Servers.Bob.Gate.Refresh();
     }
 
-    internal HttpClient AtBobWith(string file) =>
-        EtsiClients.Create(Servers.Summary.Ca, Servers.Summary.Bob with { Cert = Certificates.Certificate(file), Key = Certificates.Key(file) });
+    internal void List(params Application[] more) => Change(list => list with { Applications = [.. list.Applications, .. more] });
+
+    internal HttpClient AtAlice(string name) => At(Servers.Summary.Alice, Issue(name));
+
+    internal HttpClient AtBob(string name, CertificateAuthority? issuer = null) => AtBobWith(Issue(name, issuer));
+
+    internal HttpClient AtBobWith(string file) => At(Servers.Summary.Bob, file);
+
+    private HttpClient At(KmeSide side, string file) =>
+        EtsiClients.Create(Servers.Summary.Ca, side with { Cert = Certificates.Certificate(file), Key = Certificates.Key(file) });
+
+    /// <summary>A new certificate, by default from the application authority.</summary>
+    private string Issue(string name, CertificateAuthority? issuer = null)
+    {
+        using var applications = CertificateAuthority.Load(Certificates.Tls.Authority, Certificates.Key(LocalCertificates.Authority));
+        string file = $"{Guid.NewGuid()}";
+        (issuer ?? applications).Issue(name, Certificates.Certificate(file), Certificates.Key(file));
+        return file;
+    }
 }

@@ -1,9 +1,8 @@
 using System.Net;
-using System.Security.Cryptography.X509Certificates;
 using System.Text.Json.Nodes;
 using Microsoft.Extensions.Logging.Abstractions;
 using Qkd.Actors;
-using Qkd.Actors.Cluster;
+using Qkd.Actors.Tls;
 using Qkd.Hosting.Lab;
 using Qkd.Web.Status;
 
@@ -105,8 +104,10 @@ public class StatusServerSpecs
     {
         await using var node = new WatchedNode();
         using CertificateAuthority ours = Authority("ours"), foreign = Authority("foreign");
-        using X509Certificate2 own = Issue(ours, "node", "127.0.0.1"), friend = Issue(ours, "friend"), stranger = Issue(foreign, "stranger");
-        Uri url = await node.Serve(new StatusTls(own, ours.Certificate));
+        Issue(ours, "node", "127.0.0.1");
+        Identity friend = Issue(ours, "friend"), stranger = Issue(foreign, "stranger");
+        Uri url = await node.Serve(new TlsFiles(
+            node.Folder["node.pem"], node.Folder["node.key"], node.Folder["ours.pem"], node.Folder["absent.json"], CertificateUse.Status));
 
         Assert.Contains("healthy", await Ask(friend));
         await Assert.ThrowsAsync<HttpRequestException>(() => Ask(stranger));
@@ -117,15 +118,15 @@ public class StatusServerSpecs
 
         CertificateAuthority Authority(string name) => CertificateAuthority.Create(name, node.Folder[$"{name}.pem"], node.Folder[$"{name}.key"]);
 
-        X509Certificate2 Issue(CertificateAuthority authority, string name, params string[] hosts)
+        Identity Issue(CertificateAuthority authority, string name, params string[] hosts)
         {
             authority.Issue(name, node.Folder[$"{name}.pem"], node.Folder[$"{name}.key"], hosts);
-            return Certificates.Load(node.Folder[$"{name}.pem"], node.Folder[$"{name}.key"]);
+            return Identity.Load(node.Folder[$"{name}.pem"], node.Folder[$"{name}.key"]);
         }
 
-        async Task<string> Ask(X509Certificate2? certificate)
+        async Task<string> Ask(Identity? certificate)
         {
-            using HttpClient client = StatusClient.Create(certificate, ours.Certificate);
+            using HttpClient client = StatusClient.Create(certificate, new Trust([ours.Certificate]));
             return await client.GetStringAsync(new Uri(url, "/healthz"), Stop);
         }
     }

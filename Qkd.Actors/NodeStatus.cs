@@ -43,8 +43,8 @@ internal sealed class NodeStatus(string name, string role)
     /// <summary>Whether the other party, or for a worker the party it serves, is connected and authenticated.</summary>
     public bool PeerConnected { get; set; }
 
-    /// <summary>Why a peer that is not connected is not simply absent, where the cluster knows.</summary>
-    public string? PeerObstacle { get; set; }
+    /// <summary>Alice has taken this node's connection and not answered yet, so she is not simply absent.</summary>
+    public bool AwaitsAnswer { get; set; }
 
     /// <summary>When each certificate that the node depends on runs out.</summary>
     public ConcurrentDictionary<string, DateTimeOffset> CertificateEnds { get; } = new();

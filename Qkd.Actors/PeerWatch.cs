@@ -34,7 +34,7 @@ internal sealed class PeerWatch(string peer, NodeStatus status, ILogger log)
     {
         if (Link is null && ++ticksDown >= QuietTicks)
         {
-            status.Set(log, Topic, refusal ?? status.PeerObstacle ?? $"Waiting for {peer}, who cannot be reached");
+            status.Set(log, Topic, refusal ?? (status.AwaitsAnswer ? null : $"Waiting for {peer}, who cannot be reached"));
         }
     }
 }

@@ -1,3 +1,7 @@
+using System.Runtime.Versioning;
+using System.Security.AccessControl;
+using System.Security.Principal;
+
 namespace Qkd.Storage;
 
 /// <summary>Creates files and folders that only their owner can open, from the first byte on.</summary>
@@ -10,7 +14,7 @@ internal static class PrivateFiles
         InputException.ThrowUnless(!File.Exists(path), $"{path} is a file, where a folder is needed");
         if (OperatingSystem.IsWindows())
         {
-            Directory.CreateDirectory(path);
+            OwnerOnly<DirectorySecurity>(InheritanceFlags.ContainerInherit | InheritanceFlags.ObjectInherit).CreateDirectory(path);
         }
         else
         {
@@ -46,12 +50,31 @@ internal static class PrivateFiles
     public static FileStream Open(string path, FileMode mode, FileShare share = FileShare.ReadWrite)
     {
         // Unbuffered, since a buffer would keep a copy of the secret that nobody wipes.
-        var options = new FileStreamOptions { Mode = mode, Access = FileAccess.ReadWrite, Share = share, BufferSize = 0 };
-        if (!OperatingSystem.IsWindows())
+        if (OperatingSystem.IsWindows())
         {
-            options.UnixCreateMode = ReadWrite;
+            const FileSystemRights Rights = FileSystemRights.Read | FileSystemRights.Write | FileSystemRights.Synchronize;
+            return new FileInfo(path).Create(mode, Rights, share, bufferSize: 1, FileOptions.None, OwnerOnly<FileSecurity>(InheritanceFlags.None));
         }
 
-        return new FileStream(path, options);
+        return new FileStream(path, new FileStreamOptions
+        {
+            Mode = mode,
+            Access = FileAccess.ReadWrite,
+            Share = share,
+            BufferSize = 0,
+            UnixCreateMode = ReadWrite,
+        });
+    }
+
+    // Nothing is inherited from the folder above, and what SQLite creates in one of our folders inherits this.
+    [SupportedOSPlatform("windows")]
+    private static T OwnerOnly<T>(InheritanceFlags inheritance) where T : FileSystemSecurity, new()
+    {
+        using var user = WindowsIdentity.GetCurrent();
+        var security = new T();
+        security.SetAccessRuleProtection(isProtected: true, preserveInheritance: false);
+        security.AddAccessRule(
+            new FileSystemAccessRule(user.User!, FileSystemRights.FullControl, inheritance, PropagationFlags.None, AccessControlType.Allow));
+        return security;
     }
 }

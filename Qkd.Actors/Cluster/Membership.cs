@@ -78,16 +78,14 @@ internal sealed class Membership(ClusterOptions options, NodeStatus status, ILog
                 break;
             case Incarnation:
                 silentTicks.Remove(options.Alice);
-                ticksUnanswered = null;
-                ShowUnanswered(null);
+                StopAwaitingAnswer();
                 break;
             case DialFailed failure when IsAlice:
                 oneWay.Fail(failure);
                 break;
             case DialFailed failure when failure.Node == options.Alice:
                 // She is absent now, whatever she took before.
-                ticksUnanswered = null;
-                ShowUnanswered(null);
+                StopAwaitingAnswer();
                 break;
             case AssociatedEvent { IsInbound: false } connection when IsAlice:
                 oneWay.Reach(connection.RemoteAddress);
@@ -95,6 +93,7 @@ internal sealed class Membership(ClusterOptions options, NodeStatus status, ILog
             case AssociatedEvent connection when connection.RemoteAddress == options.Alice:
                 reachedAlice = true;
                 ticksUnanswered ??= KnownAlice() is null ? 0 : null;
+                status.AwaitsAnswer = ticksUnanswered is not null;
                 break;
             case ClusterEvent.IMemberEvent gone when gone.Member.UniqueAddress == cluster.SelfUniqueAddress:
                 ended.TrySetResult("this node was out of touch for too long and lost its membership");
@@ -132,7 +131,7 @@ internal sealed class Membership(ClusterOptions options, NodeStatus status, ILog
         oneWay.Tick();
         if (++ticksUnanswered >= Math.Min(TicksBeforeComplaint, ticksAllowed - 1))
         {
-            ShowUnanswered($"Alice took the connection but did not answer: she must be able to reach {options.Address}, "
+            status.Set(log, UnansweredTopic, $"Alice took the connection but did not answer: she must be able to reach {options.Address}, "
                 + $"and her own address must be spelt {options.AliceAddress}");
         }
 
@@ -155,10 +154,10 @@ internal sealed class Membership(ClusterOptions options, NodeStatus status, ILog
         ended.TrySetResult($"Alice has been silent for {ticksAllowed:F0} s");
     }
 
-    private void ShowUnanswered(string? problem)
+    private void StopAwaitingAnswer()
     {
-        status.PeerObstacle = problem;
-        status.Set(log, UnansweredTopic, problem);
+        (ticksUnanswered, status.AwaitsAnswer) = (null, false);
+        status.Set(log, UnansweredTopic, null);
     }
 
     private static bool IsName(string role) => role.StartsWith(NamePrefix, StringComparison.Ordinal);

@@ -64,7 +64,7 @@ internal sealed class TlsTransport : Transport, IDisposable
             string cause = error is OperationCanceledException ? $"no answer within {timeout.TotalSeconds} s"
                 : handshake.Outcome == HandshakeOutcome.Refused ? "its certificate was refused"
                 : error.GetBaseException().Message;
-            System.EventStream.Publish(new DialFailed(remoteAddress, cause));
+            System.EventStream.Publish(new DialFailed(remoteAddress.WithProtocol(options.Alice.Protocol), cause));
             throw new InvalidAssociationException($"{remoteAddress} cannot be dialled: {cause}");
         }
     }

@@ -1,4 +1,6 @@
 using Qkd.Solver.Model;
+using Qkd.Stages.Estimation;
+using Qkd.Stages.Reconciliation;
 using Qkd.Stages.Records;
 
 namespace Qkd.Web.Dashboard;
@@ -16,7 +18,7 @@ internal sealed record BitBudget(string Name, double Bits)
         }
 
         BitBudget[] leaked = report.Reconciled() is null
-            ? [new("A perfect code would leak", leak.RawBits * (1 - Shannon.Capacity(estimate.BitErrorRate)))]
+            ? [new("A perfect code would leak", leak.RawBits * (1 - Capacity(report, estimate)))]
             :
             [
                 new("Syndromes", leak.SyndromeBits),
@@ -26,4 +28,7 @@ internal sealed record BitBudget(string Name, double Bits)
             ];
         return [new("Not proven secret", leak.RawBits - decision.EntropyBits), .. leaked.Where(term => term.Bits > 0), new("Finite size", decision.FiniteSizeBits)];
     }
+
+    private static double Capacity(SessionReport report, ChannelEstimate estimate) => RawKeyChannel.Of(
+        report.Settings.ToSettings(), report.Counts, estimate, new Detector(report.Calibration!.EtaD, report.Calibration.NuEl)).Capacity;
 }

@@ -8,11 +8,12 @@ tests:
     input_series:
       - {series: 'qkd_key_made_bytes_total{instance="stuck"}', values: 0+1000x10 10000x40}
       - {series: 'qkd_key_pool_bytes{instance="stuck",state="available"}', values: 100x50}
+      - {series: 'qkd_key_pool_bytes{instance="stuck",state="reserved"}', values: 900x50}
       - {series: 'qkd_key_pool_capacity_bytes{instance="stuck"}', values: 1000x50}
       - {series: 'qkd_key_made_bytes_total{instance="working"}', values: 0+1000x50}
       - {series: 'qkd_key_made_bytes_total{instance="full"}', values: 1000x50}
       - {series: 'qkd_key_pool_bytes{instance="full",state="available"}', values: 900x50}
-      - {series: 'qkd_key_pool_bytes{instance="full",state="reserved"}', values: 100x50}
+      - {series: 'qkd_key_pool_bytes{instance="full",state="awaiting-export"}', values: 100x50}
       - {series: 'qkd_key_pool_capacity_bytes{instance="full"}', values: 1000x50}
     alert_rule_test:
       - {eval_time: 30m, alertname: QkdNoKey, exp_alerts: []}

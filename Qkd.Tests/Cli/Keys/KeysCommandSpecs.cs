@@ -1,4 +1,5 @@
 using System.Text.Json.Nodes;
+using Qkd.Tests.Storage;
 using Qkd.Tests.Storage.Keys;
 
 namespace Qkd.Tests.Cli.Keys;
@@ -20,7 +21,7 @@ public sealed class KeysCommandSpecs : IDisposable
             JsonNode result = (await Keys("export", party, "--out", path, "--json")).Json().Single();
             Assert.Equal((320_000, true), ((long)result["bits"]!, (bool)result["simulated"]!));
             Assert.Equal(key, File.ReadAllBytes(path));
-            Assert.True(OperatingSystem.IsWindows() || File.GetUnixFileMode(path) == (UnixFileMode.UserRead | UnixFileMode.UserWrite));
+            Assert.True(Privacy.IsOwnerOnly(path));
         }
 
         JsonNode listed = (await Keys("list", "alice", "--json")).Json().Single();

@@ -4,6 +4,7 @@ using Qkd.Actors.Tls;
 using Qkd.Hosting.Configuration;
 using Qkd.Hosting.Lab;
 using Qkd.Hosting.Nodes;
+using Qkd.Tests.Storage;
 
 namespace Qkd.Tests.Cli.Lab;
 
@@ -41,7 +42,7 @@ public sealed class LabBuilderSpecs : IDisposable
         Assert.Equal(["node.key"], Secrets("solver-1"));
         foreach (string entry in Directory.GetFileSystemEntries(lab.Root, "*", SearchOption.AllDirectories))
         {
-            Assert.True(OperatingSystem.IsWindows() || ((int)File.GetUnixFileMode(entry) & 0b111_111) == 0, $"others can open {entry}");
+            Assert.True(Privacy.IsOwnerOnly(entry), $"others can open {entry}");
         }
 
         IEnumerable<string> Secrets(string node) => Directory.GetFiles(Path.Combine(lab.Root, node, "secrets")).Select(file => Path.GetFileName(file)).Order();

@@ -16,7 +16,7 @@ public sealed class ServeSpecs : IDisposable
     [Fact]
     public async Task A_key_drawn_before_kill_9_is_fetched_after_it_once_and_never_drawn_again()
     {
-        byte[] made = pair.AddKey(1000);
+        byte[] made = pair.AddKey(1000, simulated: true);
         EtsiReply drawn;
         using (ServingRun run = await ServeStoredKey())
         {
@@ -35,7 +35,7 @@ public sealed class ServeSpecs : IDisposable
     [Trait("Category", "Slow")]
     public async Task Kill_9_under_load_from_both_sides_repeats_no_key_and_leaves_the_stores_in_step()
     {
-        byte[] made = pair.AddKey(1_000_000);
+        byte[] made = pair.AddKey(1_000_000, simulated: true);
         var drawn = new ConcurrentQueue<(bool AtAlice, EtsiReply Reply)>();
         for (int crash = 1; crash <= 6; crash++)
         {
@@ -72,7 +72,7 @@ public sealed class ServeSpecs : IDisposable
     [Trait("Category", "Slow")]
     public async Task A_run_serves_its_own_key_after_its_sessions_and_honours_an_export_made_before_it()
     {
-        byte[] earlier = pair.AddKey(100);
+        byte[] earlier = pair.AddKey(100, simulated: true);
         pair.Export(pair.Alice);
         using ServingRun run = await ServingRun.Start(pair.Folder.Path, "--json", "--profile", "paper", "--rounds", "2e6", "--distance", "0");
         JsonNode report = JsonNode.Parse((await run.Output.ReadLineAsync(TestContext.Current.CancellationToken))!)!;

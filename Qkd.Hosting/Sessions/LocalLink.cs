@@ -38,7 +38,7 @@ internal sealed class LocalLink : IAsyncDisposable
         {
             aliceSetup = new PartySetup(link, Party.Alice);
             bobSetup = new PartySetup(link, Party.Bob);
-            recordings?.MatchLengths(aliceSetup.Device, bobSetup.Device);
+            recordings?.Pair(link, aliceSetup.Device, bobSetup.Device);
 
             byte[] linkSecret = RandomNumberGenerator.GetBytes(32);
             Alice = aliceSetup.OpenStores(linkSecret, decoders.Secret, new NodeStatus(Roles.Alice, Roles.Alice), logs, attended: true);
@@ -187,7 +187,7 @@ internal sealed class LocalLink : IAsyncDisposable
         bool SeenByBob(long first) => Bob.Replays!.Seen(((IRecorded)Bob.Device).Fingerprints(first, policy.Rounds));
         InputException.ThrowUnless(unused is not [] && (policy.AllowReplay || !SeenByBob(unused[0])),
             "this recording was already replayed into this store, and a second key from it would be related to the first: "
-            + "give --allow-replay to do it anyway");
+            + "--allow-replay with another --data folder does it anyway, for a key that is not secret");
         if (policy.Sessions == 0 && recording.Rounds - unused.Length * policy.Rounds is > 0 and long left)
         {
             Alice.Log.LogWarning("{Left} rounds of the recording are left out: they were replayed before, or do not fill a session", left);

@@ -3,6 +3,7 @@ using Qkd.Actors;
 using Qkd.Actors.Sessions;
 using Qkd.Drivers;
 using Qkd.Drivers.Recordings;
+using Qkd.Hosting.Devices;
 using Qkd.Stages;
 using Qkd.Storage;
 using Qkd.Storage.History;
@@ -56,7 +57,7 @@ internal sealed class PartySetup : IDisposable
             Tradeoffs = Own(new TradeoffDatabase(data.Tradeoffs)),
             History = Own(new SessionHistory(data.History(party))),
             Keys = Own(new KeyStore(data.Keys(party), link.KeyCapacityBits)),
-            Replays = Device is IRecorded ? Own(new ReplayLog(data.Replays(party))) : null,
+            Replays = link.Devices is SimulatorOptions ? null : Own(new ReplayLog(data.Replays(party))),
             LinkSecret = linkSecret,
             DecoderSecret = decoderSecret,
             Status = status,

@@ -18,10 +18,15 @@ internal sealed class ColumnChoice(RecordingFile file, Column[] all)
     {
         Column[] all = Stacking.Columns(file, contents);
         var choice = new ColumnChoice(file, all);
-        string listed = all.Length == 0 ? string.Join("; ", contents.Unusable.Take(3).Prepend("no rounds")) : List(all);
+        string listed = string.Join("; ", contents.Unusable.Take(3).Prepend(all.Length == 0 ? "no rounds" : List(all)));
         Column[] chosen = file.Columns is null
             ? choice.Inferred()
             : StatedColumns.Find(file, [all, [.. contents.Variables.SelectMany(variable => variable.Columns)]], listed);
+        if (file.Columns is null && contents.Unreadable.FirstOrDefault(each => MayBeMeant(each.Key, file.Role, chosen)).Value is { } fault)
+        {
+            throw new InvalidDataException(all.Length == 0 ? fault : $"{fault}. Otherwise {choice.Question()}");
+        }
+
         if (chosen.Length == 2 && ColumnNames.ArePolar([.. chosen.Select(column => column.Name)]))
         {
             throw new InvalidDataException($"{List(chosen)} {PolarAdvice}");
@@ -49,6 +54,11 @@ internal sealed class ColumnChoice(RecordingFile file, Column[] all)
         : "a complex column or two real ones";
 
     private static (int Re, int Im)? FindQuadratures(Column[] columns) => ColumnNames.FindQuadratures([.. columns.Select(column => column.Name)]);
+
+    // Another array must not stand in for one that is broken, and a broken frame must not go missing.
+    private static bool MayBeMeant(string name, RecordingRole role, Column[] chosen) => ColumnNames.OwnerOf(name) is { } owner
+        ? owner == role && ColumnNames.IsPlain(name)
+        : chosen.All(column => ColumnNames.OwnerOf(column.Name) != role);
 
     private static string List(Column[] columns) =>
         string.Join(", ", columns.Take(ListedNames).Select(column => $"'{column.Name}'")) + (columns.Length > ListedNames ? " and more" : "");

@@ -5,10 +5,7 @@ namespace Qkd.Drivers.Recordings.Formats;
 internal sealed class BinaryColumn(ArrayLine line, ElementPart part, Func<Stream> open, long startByte, long[] strides)
     : ArrayColumn(line, part.Name)
 {
-    private const int BufferBytes = 1 << 17;
-
     private readonly ByteCursor cursor = new(open);
-    private byte[]? buffer;
 
     /// <summary>Adds an array that is stored without gaps.</summary>
     public static void AddArray(
@@ -19,19 +16,8 @@ internal sealed class BinaryColumn(ArrayLine line, ElementPart part, Func<Stream
             new BinaryColumn(line, part, open, startByte, [.. outer, .. part.Strides]));
     }
 
-    public override void Dispose()
-    {
-        cursor.Dispose();
-        buffer = null;
-    }
+    public override void Dispose() => cursor.Dispose();
 
-    protected override int ReadRun(long[] at, int axis, Span<float> values)
-    {
-        buffer ??= new byte[BufferBytes];
-        int count = (int)Math.Clamp(BufferBytes / strides[axis], 1, values.Length), stride = count == 1 ? 0 : (int)strides[axis];
-        Span<byte> bytes = buffer.AsSpan(0, (count - 1) * stride + part.Type.Bytes);
-        cursor.Read(startByte + part.Offset + ArrayLine.Offset(at, strides), bytes);
-        part.Type.Decode(bytes, stride, values[..count]);
-        return count;
-    }
+    protected override int ReadRun(long[] at, int axis, Span<float> values) =>
+        part.Type.Read(cursor.Read, startByte + part.Offset + ArrayLine.Offset(at, strides), strides[axis], values);
 }

@@ -1,5 +1,8 @@
 namespace Qkd.Drivers.Recordings.Formats;
 
+/// <summary>Fills the bytes from a position on.</summary>
+internal delegate void ByteReader(long start, Span<byte> bytes);
+
 /// <summary>Reads at any position of a stream that may only run forwards, as a decompressor does.</summary>
 /// <param name="open">Opens the stream at its start.</param>
 internal sealed class ByteCursor(Func<Stream> open) : IDisposable

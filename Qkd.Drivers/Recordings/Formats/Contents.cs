@@ -26,6 +26,9 @@ internal sealed class Contents(string format) : IDisposable
     /// <summary>Why other variables cannot serve; shown if no column does.</summary>
     public List<string> Unusable { get; } = [];
 
+    /// <summary>Variables that might hold rounds but cannot be read, and why.</summary>
+    public Dictionary<string, string> Unreadable { get; } = [];
+
     public bool Simulated { get; set; }
 
     /// <summary>Whether a table's first row is 0, 1, 2 and so on, as pandas names columns; null if it may be a round as well.</summary>
@@ -44,22 +47,27 @@ internal sealed class Contents(string format) : IDisposable
             : throw new InvalidDataException($"it holds more than {MaxColumns} columns: save the rounds as one array, in a file of their own");
     }
 
+    public void AddUnreadable(string name, string cause) => Unusable.Add(Unreadable[name] = $"'{name}' cannot be read: {cause}");
+
     /// <summary>Adds the parts of one vector.</summary>
     public void Add(string name, params Column[] columns) => Variables.Add(new Variable(name, [Own(columns)]));
 
     /// <summary>Adds an array of numbers or records. A field that is an array itself becomes a variable of its own.</summary>
-    public void AddRecords(string name, long[] shape, bool fortranOrder, ElementType element, Func<ArrayLine, ElementPart, Column> columnOf)
+    /// <param name="lineNamesOf">The names of a field's columns, if the file gives them.</param>
+    public void AddRecords(
+        string name, long[] shape, bool fortranOrder, ElementType element, Func<ArrayLine, ElementPart, Column> columnOf,
+        Func<string, string[]>? lineNamesOf = null)
     {
         foreach (IGrouping<string, ElementPart> field in element.Parts.GroupBy(part => part.Field))
         {
             AddArray(Column.Join(name, field.Key), [.. shape, .. field.First().Shape], fortranOrder,
-                line => field.Select(part => columnOf(line, part)));
+                line => field.Select(part => columnOf(line, part)), lineNamesOf?.Invoke(field.Key));
         }
     }
 
     /// <summary>Adds a vector, a matrix, or frames that each have two channels.</summary>
     /// <param name="columnsOf">Makes the columns of one line.</param>
-    public void AddArray(string name, long[] shape, bool fortranOrder, Func<ArrayLine, IEnumerable<Column>> columnsOf)
+    public void AddArray(string name, long[] shape, bool fortranOrder, Func<ArrayLine, IEnumerable<Column>> columnsOf, string[]? lineNames = null)
     {
         int[] axes = [.. Enumerable.Range(0, shape.Length).Where(axis => shape[axis] != 1)];
         int channelAxis = axes.Length == 3 ? axes.LastOrDefault(axis => shape[axis] == 2, -1) : -1;
@@ -75,7 +83,8 @@ internal sealed class Contents(string format) : IDisposable
             Enumerable.Range(0, across < 0 ? 1 : (int)shape[across]).Select(index =>
             {
                 long[] start = [.. shape.Select((_, each) => each == across ? index : 0L)];
-                return Own(columnsOf(new ArrayLine(Column.Join(name, across < 0 ? "" : $"{index + 1}"), shape, axis, start, frameAxis)));
+                string title = lineNames?.Length == (across < 0 ? 1 : shape[across]) ? lineNames[index] : across < 0 ? "" : $"{index + 1}";
+                return Own(columnsOf(new ArrayLine(Column.Join(name, title), shape, axis, start, frameAxis)));
             });
 
         if (axes is not [int rows, int columns])

@@ -1,3 +1,4 @@
+using Qkd.Drivers.Recordings.Hdf5;
 using Qkd.Drivers.Recordings.Text;
 
 namespace Qkd.Drivers.Recordings.Formats;
@@ -26,9 +27,9 @@ internal static class FileFormats
             return Npz.Open(path);
         }
 
-        if (Hdf5.FindSuperblock(head) is int superblock)
+        if (Hdf5File.FindSuperblock(path) is not null)
         {
-            return Hdf5.Open(path, head[superblock..]);
+            return Hdf5Format.Open(path, matlab: head.StartsWith("MATLAB"u8));
         }
 
         if (head.StartsWith("MATLAB"u8) && head.Length >= Mat5.HeaderBytes && head[..Mat5.HeaderBytes] is [.., (byte)'I', (byte)'M'] or [.., (byte)'M', (byte)'I'])

@@ -1,3 +1,4 @@
+using System.Buffers;
 using System.Numerics;
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
@@ -9,8 +10,22 @@ namespace Qkd.Drivers.Recordings.Formats;
 /// <param name="Kind">f, i or u, as in NumPy.</param>
 internal sealed record NumberType(char Kind, int Bytes, bool BigEndian)
 {
+    private const int BufferBytes = 1 << 17;
+
     public static NumberType? Find(char kind, long bytes, bool bigEndian) =>
         (kind, bytes) is ('f', 2 or 4 or 8) or ('i' or 'u', 1 or 2 or 4 or 8) ? new(kind, (int)bytes, bigEndian) : null;
+
+    /// <summary>Reads numbers that stand a stride apart, as many as one buffer holds, and returns how many.</summary>
+    public int Read(ByteReader source, long start, long stride, Span<float> values)
+    {
+        int count = (int)Math.Clamp(BufferBytes / stride, 1, values.Length), step = count == 1 ? 0 : (int)stride;
+        byte[] buffer = ArrayPool<byte>.Shared.Rent(BufferBytes);
+        Span<byte> bytes = buffer.AsSpan(0, (count - 1) * step + Bytes);
+        source(start, bytes);
+        Decode(bytes, step, values[..count]);
+        ArrayPool<byte>.Shared.Return(buffer);
+        return count;
+    }
 
     /// <summary>Converts the numbers that stand a stride apart. It may reorder their bytes in place.</summary>
     public void Decode(Span<byte> bytes, int stride, Span<float> values)

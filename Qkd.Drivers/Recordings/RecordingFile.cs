@@ -37,6 +37,9 @@ internal sealed record RecordingFile(string Path, RecordingRole Role, string? Co
     /// <summary>Takes one real column where outcomes would need two: a digitiser's trace of one channel.</summary>
     public bool OneChannel { get; init; }
 
+    /// <summary>A digitiser's trace may begin in the dark or have few levels, so its first values say nothing about its columns.</summary>
+    public bool Trace { get; init; }
+
     /// <summary>Makes the rounds, as one or two columns in their order, in place of reading them from the paths.</summary>
     public Func<Contents>? Derived { get; init; }
 

@@ -24,6 +24,8 @@ internal static class RecordingSettings
     public static readonly Setting<bool> Mirror = Setting.Flag("mirror", "Change the sign of Bob's recorded imaginary parts");
     public static readonly Setting<double> Rotate =
         Setting.Number("rotate", "DEG", "Turn Bob's recorded outcomes counter-clockwise, after any mirroring", -360, 360, "0");
+    public static readonly Setting<string> Exclude =
+        Setting.Text("exclude", "FILE", "Rounds whose symbols were disclosed, as by QOSST: their numbers from 0, or a mask");
 
     private static readonly Setting<string> AliceColumns = ColumnsOf(Alice), BobColumns = ColumnsOf(Bob);
     private static readonly Setting<string> ShotNoiseColumns = ColumnsOf(ShotNoise), ElectronicNoiseColumns = ColumnsOf(ElectronicNoise);
@@ -35,7 +37,7 @@ internal static class RecordingSettings
 
     public static readonly Setting[] All =
     [
-        Alice, Bob, Units, ShotNoise, ElectronicNoise, Constellation, Offset, Mirror, Rotate,
+        Alice, Bob, Units, ShotNoise, ElectronicNoise, Constellation, Offset, Mirror, Rotate, Exclude,
         AliceColumns, BobColumns, ShotNoiseColumns, ElectronicNoiseColumns, AliceType, BobType, Decimal, Frames,
     ];
 
@@ -52,6 +54,7 @@ internal static class RecordingSettings
         Offset = values.Find(Offset),
         Mirror = values.Get(Mirror),
         RotationDegrees = values.Get(Rotate),
+        Exclude = values.FindPath(Exclude),
         Whole = !values.Has(LinkSettings.Rounds),
     };
 

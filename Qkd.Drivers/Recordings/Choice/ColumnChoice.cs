@@ -18,7 +18,8 @@ internal sealed class ColumnChoice(RecordingFile file, Column[] all)
     {
         Column[] all = Stacking.Columns(file, contents);
         var choice = new ColumnChoice(file, all);
-        string listed = string.Join("; ", contents.Unusable.Take(3).Prepend(all.Length == 0 ? "no rounds" : List(all)));
+        IEnumerable<string> others = contents.Unusable.OrderByDescending(why => file.Columns is { } names && why.Contains($"'{names.Split(',', '/')[0]}"));
+        string listed = string.Join("; ", others.Take(3).Prepend(all.Length == 0 ? "no rounds" : List(all)));
         Column[] chosen = file.Columns is null
             ? choice.Inferred()
             : StatedColumns.Find(file, [all, [.. contents.Variables.SelectMany(variable => variable.Columns)]], listed);
@@ -74,8 +75,8 @@ internal sealed class ColumnChoice(RecordingFile file, Column[] all)
         if (pool.Length is > 1 and <= Column.MaxPerTable && !parts)
         {
             pool = [.. pool.Where(column => SampleOf(column).Look != Look.Counter)];
-            pool = Preferring(pool, column => SampleOf(column).Look != Look.Constant);
-            if (pool.Length > 2)
+            pool = file.Trace ? pool : Preferring(pool, column => SampleOf(column).Look != Look.Constant);
+            if (pool.Length > 2 && !file.Trace)
             {
                 pool = [.. pool.Where(column => SampleOf(column).Look != (Alice ? Look.ManyValues : Look.FewValues))];
             }
@@ -85,7 +86,7 @@ internal sealed class ColumnChoice(RecordingFile file, Column[] all)
         }
 
         Column[] quadratures = ByQuadrature(pool), others = [.. pool.Except(quadratures)];
-        if (!Alice && quadratures is [Column re, Column im] && FindQuadratures(quadratures) is null)
+        if (!Alice && !file.Trace && quadratures is [Column re, Column im] && FindQuadratures(quadratures) is null)
         {
             CheckQuadratures(re, im);
         }

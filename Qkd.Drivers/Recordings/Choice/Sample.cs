@@ -31,9 +31,12 @@ internal sealed class Sample
         double mean = values.Average(value => (double)value);
         Spread = Math.Sqrt(values.Average(value => (value - mean) * (value - mean)));
 
+        int rises = values.Zip(values.Skip(1)).Count(pair => pair.First < pair.Second);
+        int falls = values.Zip(values.Skip(1)).Count(pair => pair.First > pair.Second);
+
         // Time starts again in each segment. A quadrature on the axes is zero but for rounding, so levels are told apart on its own scale.
         Look = Min == Max ? Look.Constant
-            : 20 * values.Zip(values.Skip(1)).Count(pair => pair.First > pair.Second) < values.Length ? Look.Counter
+            : rises >= 8 * (falls + 1) ? Look.Counter
             : values.Select(value => (int)MathF.Round(100 * (value - Min) / (Max - Min))).Distinct().Count() <= 4 ? Look.FewValues
             : Look.ManyValues;
     }
@@ -46,7 +49,7 @@ internal sealed class Sample
 
     public double Spread { get; }
 
-    public bool IsSymbols => Look == Look.FewValues && Max > 1 && values.All(value => value is 0 or 1 or 2 or 3);
+    public bool IsSymbols => values.Any(value => value > 1) && values.All(value => value is 0 or 1 or 2 or 3);
 
     public bool IsBits => Look == Look.FewValues && Min == 0 && Max == 1 && values.All(float.IsInteger);
 

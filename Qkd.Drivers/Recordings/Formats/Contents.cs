@@ -18,6 +18,7 @@ internal sealed class Contents(string format) : IDisposable
     public const int MaxColumns = 1 << 16, MaxFrames = 1 << 20;
 
     private readonly List<Column> made = [];
+    private readonly List<IDisposable?> kept = [];
 
     public string Format { get; set; } = format;
 
@@ -36,6 +37,9 @@ internal sealed class Contents(string format) : IDisposable
 
     /// <summary>Whatever the columns share.</summary>
     public IDisposable? Source { get; init; }
+
+    /// <summary>Takes care of closing something that columns share.</summary>
+    public void Keep(IDisposable? shared) => kept.Add(shared);
 
     /// <summary>Takes care of closing the columns.</summary>
     public Column[] Own(IEnumerable<Column> columns)
@@ -125,6 +129,7 @@ internal sealed class Contents(string format) : IDisposable
     public void Dispose()
     {
         made.ForEach(column => column.Dispose());
+        kept.ForEach(shared => shared?.Dispose());
         Source?.Dispose();
     }
 

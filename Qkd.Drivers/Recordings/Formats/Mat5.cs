@@ -5,34 +5,36 @@ using System.Text;
 namespace Qkd.Drivers.Recordings.Formats;
 
 /// <summary>MATLAB's format of versions 5 to 7: tagged elements, each variable perhaps compressed. Version 7.3 is HDF5.</summary>
-/// <param name="open">Opens the bytes that hold the variable: the file, or its decompressed element.</param>
-internal sealed class Mat5(Contents contents, Func<Stream> open, bool bigEndian) : IDisposable
+/// <param name="cursor">Reads the bytes that hold the variable: the file, or its decompressed element.</param>
+internal sealed class Mat5(Contents contents, ByteCursor cursor, Func<Stream> open, bool bigEndian)
 {
-    public const int HeaderBytes = 128;
-
     private const uint Matrix = 14, Compressed = 15, ComplexFlag = 0x800;
-    private const int StructClass = 2, FirstNumericClass = 6, LastNumericClass = 15;
-    private const int MaxDepth = 8, MaxDescriptionBytes = 1 << 16;
+    private const int CellClass = 1, StructClass = 2, FirstNumericClass = 6, LastNumericClass = 15, ObjectClass = 17;
+    private const int HeaderBytes = 128, MaxDepth = 8, MaxDescriptionBytes = 1 << 16;
 
-    private readonly ByteCursor cursor = new(open);
+    private int members;
 
-    public static Contents Open(string path) => new Contents("MATLAB .mat").Filled(contents =>
+    public static bool Claims(ReadOnlySpan<byte> head) => head.StartsWith("MATLAB"u8) && !head.StartsWith("MATLAB 7.3"u8)
+        && head.Length >= HeaderBytes && head[..HeaderBytes] is [.., (byte)'I', (byte)'M'] or [.., (byte)'M', (byte)'I'];
+
+    public static Contents Open(ByteSource source) => new Contents("MATLAB .mat").Filled(contents =>
     {
-        using var header = new ByteCursor(() => File.OpenRead(path));
-        bool bigEndian = header.Read(HeaderBytes - 2, 1)[0] == 'M';
-        using var file = new Mat5(contents, () => File.OpenRead(path), bigEndian);
-        for (long at = HeaderBytes, length = new FileInfo(path).Length; at < length;)
+        bool bigEndian = source.Head(HeaderBytes)[^2] == 'M';
+        Mat5 ReaderOf(Func<Stream> bytes)
+        {
+            var shared = new ByteCursor(bytes);
+            contents.Keep(shared);
+            return new Mat5(contents, shared, bytes, bigEndian);
+        }
+
+        Mat5 file = ReaderOf(source.Open);
+        for (long at = HeaderBytes; at < source.Length;)
         {
             Element element = file.ElementAt(at);
-            if (element.Start + element.Bytes > length)
-            {
-                throw new EndOfStreamException();
-            }
-
+            ByteSource packed = source.Slice("", (element.Start, element.Bytes));
             if (element.Type == Compressed)
             {
-                using var inner = new Mat5(contents, () => Decompress(path, element.Start), bigEndian);
-                inner.AddVariable(inner.ElementAt(0), null, 0);
+                ReaderOf(() => new ZLibStream(packed.Open(), CompressionMode.Decompress)).AddUnpacked();
             }
             else
             {
@@ -43,19 +45,21 @@ internal sealed class Mat5(Contents contents, Func<Stream> open, bool bigEndian)
         }
     });
 
-    public void Dispose() => cursor.Dispose();
-
-    private static ZLibStream Decompress(string path, long start)
-    {
-        FileStream file = File.OpenRead(path);
-        file.Position = start;
-        return new ZLibStream(file, CompressionMode.Decompress);
-    }
-
     private static InvalidDataException Damaged() => new("its MATLAB structure is damaged");
+
+    private void AddUnpacked()
+    {
+        AddVariable(ElementAt(0), null, 0);
+        cursor.Dispose();
+    }
 
     private void AddVariable(Element matrix, string? fieldName, int depth)
     {
+        if (++members > Contents.MaxColumns)
+        {
+            throw new InvalidDataException($"it holds more than {Contents.MaxColumns} cells and fields: save the rounds as one array");
+        }
+
         if (matrix.Type != Matrix)
         {
             throw Damaged();
@@ -68,8 +72,14 @@ internal sealed class Mat5(Contents contents, Func<Stream> open, bool bigEndian)
 
         Element flagsElement = ElementAt(matrix.Start);
         uint flags = Words(flagsElement) is [uint first, ..] ? first : throw Damaged();
-        if ((flags & 0xFF) is not (StructClass or (>= FirstNumericClass and <= LastNumericClass)))
+        uint kind = flags & 0xFF;
+        if (kind is not (CellClass or StructClass or (>= FirstNumericClass and <= LastNumericClass)))
         {
+            if (kind == ObjectClass)
+            {
+                contents.Unusable.Add("MATLAB's tables and other objects are not read: save table2array(T), or use writetable");
+            }
+
             return;
         }
 
@@ -77,32 +87,43 @@ internal sealed class Mat5(Contents contents, Func<Stream> open, bool bigEndian)
         long[] shape = [.. Words(extents).Select(extent => (long)extent)];
         Element label = ElementAt(extents.Next);
         string name = fieldName ?? Encoding.UTF8.GetString(Description(label));
-        if ((flags & 0xFF) != StructClass)
+        if (kind >= FirstNumericClass)
         {
-            AddNumbers(name, shape, ElementAt(label.Next), (flags & ComplexFlag) != 0);
+            AddNumbers(name, shape, ElementAt(label.Next), (flags & ComplexFlag) != 0, depth);
         }
-        else if (shape is [1, 1] && depth < MaxDepth)
+        else if (depth < MaxDepth && name.Length > 0)
         {
-            AddFields(name, ElementAt(label.Next), depth);
+            AddMembers(name, ArrayLine.Elements(shape), label, kind == StructClass, depth);
         }
     }
 
-    private void AddFields(string name, Element width, int depth)
+    // Cells and the elements of a struct array are named by their index from 1, and each element holds all its fields in turn.
+    private void AddMembers(string name, double count, Element last, bool hasFields, int depth)
     {
-        int nameBytes = Words(width) is [> 0 and < MaxDescriptionBytes and uint bytes] ? (int)bytes : throw Damaged();
-        Element element = ElementAt(width.Next);
-        foreach (byte[] field in Description(element).Chunk(nameBytes))
+        string[] fields = [""];
+        if (hasFields)
         {
-            element = ElementAt(element.Next);
-            AddVariable(element, Column.Join(name, Encoding.UTF8.GetString(field).TrimEnd('\0')), depth + 1);
+            last = ElementAt(last.Next);
+            int nameBytes = Words(last) is [< MaxDescriptionBytes and uint bytes] ? (int)Math.Max(1, bytes) : throw Damaged();
+            last = ElementAt(last.Next);
+            fields = [.. Description(last).Chunk(nameBytes).Select(field => Encoding.UTF8.GetString(field).Split('\0')[0])];
+        }
+
+        for (long index = 0; index < count && fields.Length > 0; index++)
+        {
+            foreach (string field in fields)
+            {
+                last = ElementAt(last.Next);
+                AddVariable(last, Column.Join(Column.Join(name, count > 1 ? $"{index + 1}" : ""), field), depth + 1);
+            }
         }
     }
 
     // The parts lie one after the other, and MATLAB stores each in the smallest type that holds it.
-    private void AddNumbers(string name, long[] shape, Element real, bool complex)
+    private void AddNumbers(string name, long[] shape, Element real, bool complex, int depth)
     {
         (string Name, Element Data)[] parts = complex ? [("re", real), ("im", ElementAt(real.Next))] : [("", real)];
-        if (parts.Any(part => shape.Aggregate((double)TypeOf(part.Data).Bytes, (bytes, extent) => bytes * extent) != part.Data.Bytes))
+        if (parts.Any(part => ArrayLine.Elements(shape) * TypeOf(part.Data).Bytes != part.Data.Bytes))
         {
             throw Damaged();
         }
@@ -110,8 +131,10 @@ internal sealed class Mat5(Contents contents, Func<Stream> open, bool bigEndian)
         // A variable without a name holds the insides of objects.
         if (name.Length > 0)
         {
+            // The cells of one variable are unpacked in one go, so each goes on where the last has stopped.
             contents.AddArray(name, shape, fortranOrder: true, line => parts.Select(part => new BinaryColumn(
-                line, new ElementPart(part.Name, TypeOf(part.Data), 0), open, part.Data.Start, ArrayLine.Strides(shape, true, TypeOf(part.Data).Bytes))));
+                line, new ElementPart(part.Name, TypeOf(part.Data), 0), depth > 0 ? cursor : new ByteCursor(open), part.Data.Start,
+                ArrayLine.Strides(shape, fortranOrder: true, TypeOf(part.Data).Bytes)) { SharesCursor = depth > 0 }));
         }
     }
 
@@ -136,7 +159,8 @@ internal sealed class Mat5(Contents contents, Func<Stream> open, bool bigEndian)
         return new Element(tag, at + 8, bytes, at + 8 + (bytes + 7) / 8 * 8);
     }
 
-    private byte[] Description(Element element) => element.Bytes <= MaxDescriptionBytes ? cursor.Read(element.Start, (int)element.Bytes) : throw Damaged();
+    private byte[] Description(Element element) =>
+        element.Bytes <= MaxDescriptionBytes ? cursor.Read(element.Start, (int)element.Bytes) : throw Damaged();
 
     private uint[] Words(Element element) => element.Bytes % 4 == 0 ? [.. Description(element).Chunk(4).Select(Word)] : throw Damaged();
 

@@ -32,7 +32,7 @@ internal static partial class Stacking
     // Two lines may well be signal and noise, or two polarisations. Real lines are channels, unless they cannot be.
     private static bool AreFrames(RecordingFile file, string name, Column[][] lines)
     {
-        bool announced = file.Frames is not null || ColumnNames.SaysFrames(name);
+        bool announced = file.Frames is not null || ColumnNames.SaysFrames(name) || (file.Trace && file.OneChannel);
         if (lines.Length < (announced ? 2 : 3))
         {
             return false;
@@ -40,7 +40,8 @@ internal static partial class Stacking
 
         Sample[][] samples = [.. lines.Take(3).Append(lines[^1]).Select(line => line.Select(Sample.Of).ToArray())];
         bool whole = lines[0].Length > 1 || file.OneChannel || ColumnNames.IsQuadrature(name) || samples.All(line => line[0].IsSymbols);
-        return whole && (announced || samples.All(line => line.Zip(samples[0]).All(pair => pair.First.IsLike(pair.Second))));
+        return whole && samples.All(line => line.Any(part => part.Look != Look.Counter))
+            && (announced || file.Trace || samples.All(line => line.Zip(samples[0]).All(pair => pair.First.IsLike(pair.Second))));
     }
 
     // The last index of a cell or a group, or the number after a word that counts frames.

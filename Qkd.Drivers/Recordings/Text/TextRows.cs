@@ -10,6 +10,9 @@ internal sealed partial class TextRows : IDisposable
     /// <summary>As a separator, any run of spaces and tabs.</summary>
     public const char Blanks = ' ';
 
+    /// <summary>A separator that does not occur, for one column with decimal commas.</summary>
+    public const char None = '~';
+
     private readonly TextReader text;
     private readonly SepReader reader;
     private readonly bool byBlanks;
@@ -38,13 +41,17 @@ internal sealed partial class TextRows : IDisposable
         }
     }
 
+    /// <summary>Sees each comment and its line.</summary>
+    public Action<string, long>? CheckComment { get; init; }
+
     public long Line { get; private set; }
 
     /// <summary>Cells up to the last that is not empty.</summary>
     public int Count { get; private set; }
 
     /// <summary>Empty beyond the row's end.</summary>
-    public ReadOnlySpan<char> this[int index] => index >= Count ? [] : byBlanks ? reader.Current.Span[words[index]].Trim('"') : reader.Current[index].Span;
+    public ReadOnlySpan<char> this[int index] =>
+        index >= Count ? [] : byBlanks ? reader.Current.Span[words[index]].Trim('"') : reader.Current[index].Span;
 
     /// <summary>A spreadsheet's error, such as #N/A or #DIV/0!, is a missing value and no comment.</summary>
     public static bool IsComment(ReadOnlySpan<char> line) =>
@@ -69,6 +76,7 @@ internal sealed partial class TextRows : IDisposable
 
             if (IsComment(row.Span))
             {
+                CheckComment?.Invoke(row.Span.ToString(), Line);
                 continue;
             }
 

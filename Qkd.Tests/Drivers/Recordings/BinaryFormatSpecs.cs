@@ -25,20 +25,7 @@ public sealed class BinaryFormatSpecs : IDisposable
     [Theory]
     [MemberData(nameof(WithBothParties))]
     [MemberData(nameof(WithOutcomesOnly))]
-    public void Bobs_outcomes_are_the_same_in_every_format_and_from_any_round(string name)
-    {
-        var file = new RecordingFile(PathOf(name), RecordingRole.Bob);
-        Assert.Equal(Outcomes, ReadOutcomes(file));
-
-        using var recording = new Recording(file);
-        foreach (int first in (int[])[20, 3, 38, 40])
-        {
-            recording.Read(first, 9);
-            Assert.Equal(Outcomes.Skip(first).Take(9), recording.Re.ToArray().Zip(recording.Im.ToArray()));
-        }
-
-        Assert.False(recording.Simulated);
-    }
+    public void Bobs_outcomes_are_the_same_in_every_format_and_from_any_round(string name) => AssertOutcomes(new(PathOf(name), RecordingRole.Bob));
 
     [Theory]
     [MemberData(nameof(WithBothParties))]

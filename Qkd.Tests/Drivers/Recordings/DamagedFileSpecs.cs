@@ -25,6 +25,12 @@ public sealed class DamagedFileSpecs : IDisposable
         "pair.sigmf-meta", "archive.sigmf", "float32.bin", "savetxt-complex.txt", "savetxt-header.txt",
     ];
 
+    public static TheoryData<string> LabFiles =>
+    [
+        "groups.h5", "chunked.h5", "growing-rows.h5", "table.h5", "virtual.h5", "version73-cells.mat", "version4.mat", "cell.mat", "records-nested.npy",
+        "octave-struct-array.txt", "rows.csv", "macos.sigmf.gz", "pandas.csv.bz2", "pandas.csv.xz", "snappy.parquet", "workbook.xlsx",
+    ];
+
     public void Dispose() => folder.Dispose();
 
     [Theory]
@@ -35,6 +41,11 @@ public sealed class DamagedFileSpecs : IDisposable
     [MemberData(nameof(Files))]
     [Trait("Category", "Slow")]
     public void So_it_is_in_many_more_trials(string name) => Damage(name, trials: 1200);
+
+    [Theory]
+    [MemberData(nameof(LabFiles))]
+    [Trait("Category", "Slow")]
+    public void And_so_is_each_of_the_other_formats(string name) => Damage(name, trials: 300);
 
     [Fact]
     public void Any_number_is_read_back_as_written_and_no_cell_throws()
@@ -68,18 +79,24 @@ public sealed class DamagedFileSpecs : IDisposable
     private void Damage(string name, int trials)
     {
         File.Copy(PathOf("pair.sigmf-data"), folder["pair.sigmf-data"]);
+        File.Copy(PathOf("groups.h5"), folder["groups.h5"]);
         byte[] original = File.ReadAllBytes(PathOf(name));
         int refused = 0;
         for (int seed = 0; seed < trials; seed++)
         {
             var random = new Random(seed);
             File.WriteAllBytes(folder[name], Enumerable.Range(0, 1 + seed % 3).Aggregate(original, (bytes, _) => Mutate(bytes, random)));
-            var file = new RecordingFile(folder[name], RecordingRole.Bob, RawType: name.EndsWith(".bin", StringComparison.Ordinal) ? RawType.Find("float32") : null);
+            var file = new RecordingFile(folder[name], RecordingRole.Bob, RawType: name == "float32.bin" ? RawType.Find("float32") : null);
             long before = GC.GetAllocatedBytesForCurrentThread();
 
             Exception? error = Record.Exception(() => Assert.All(ReadOutcomes(file), y => Assert.True(float.IsFinite(y.Re + y.Im))));
 
             Assert.True(error is null or InputException, $"seed {seed}: {error}");
+            for (Exception? cause = error?.InnerException; cause is not null; cause = cause.InnerException)
+            {
+                Assert.False(cause.Source != "Qkd.Drivers" && error!.Message.Contains(cause.Message), $"seed {seed} shows a library's words: {error}");
+            }
+
             Assert.True(GC.GetAllocatedBytesForCurrentThread() - before < MostAllocatedBytes, $"seed {seed} allocates too much");
             refused += error is null ? 0 : 1;
         }

@@ -22,14 +22,11 @@ public sealed class FrameSpecs : IDisposable
 
         using var recording = new Recording(new(folder[path], RecordingRole.Bob));
 
-        Assert.Equal(Outcomes, ReadOutcomes(recording.File));
+        AssertOutcomes(recording.File);
         Assert.Equal(Enumerable.Range(0, 20).Select(k => new RecordingFrame(folder[$"bob/frame{k}.csv"], 2 * k, 2)), recording.Frames);
         using Recording other = recording.Reopen();
-        foreach (int first in (int[])[31, 3, 38, 40])
-        {
-            other.Read(first, 5);
-            Assert.Equal(Outcomes.Skip(first).Take(5), other.Re.ToArray().Zip(other.Im.ToArray()));
-        }
+        Assert.Equal((5, 3), (other.Read(31, 5), recording.Read(0, 3)));
+        Assert.Equal(Outcomes[31..36], other.Re.ToArray().Zip(other.Im.ToArray()));
     }
 
     [Fact]

@@ -17,6 +17,22 @@ internal static class SampleFiles
         return [.. recording.Blocks().SelectMany(_ => recording.Re.ToArray().Zip(recording.Im.ToArray()))];
     }
 
+    public static string Refusal(RecordingFile file) => Assert.Throws<InputException>(() => ReadOutcomes(file)).Message;
+
+    /// <summary>Reads the file whole, and then a few rounds here and there.</summary>
+    public static void AssertOutcomes(RecordingFile file)
+    {
+        Assert.Equal(Outcomes, ReadOutcomes(file));
+        using var recording = new Recording(file);
+        foreach (int first in (int[])[20, 3, 38, 40])
+        {
+            recording.Read(first, 9);
+            Assert.Equal(Outcomes.Skip(first).Take(9), recording.Re.ToArray().Zip(recording.Im.ToArray()));
+        }
+
+        Assert.False(recording.Simulated);
+    }
+
     public static byte[] ReadSymbols(RecordingFile file, Constellation? constellation = null)
     {
         using var recording = new Recording(file);

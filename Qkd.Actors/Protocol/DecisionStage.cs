@@ -1,5 +1,4 @@
 using Qkd.Actors.Sessions;
-using Qkd.Solver.Model;
 using Qkd.Stages.Decision;
 using Qkd.Stages.Records;
 
@@ -43,10 +42,9 @@ internal sealed class DecisionStage : IStage
                 $"impossible statistics: they promise {keyBits} secret bits from {session.Bits.Length} confirmed ones; check the calibration");
         }
 
-        var seen = new Channel(session.Estimate.Transmittance, session.Estimate.ExcessNoise);
-        if (PhotonCutoff.FindFault(session.Plan.Settings, session.Entry!.Alpha, seen, (double)keyBits / session.Plan.Rounds) is { } tooBright)
+        if (session.Entry!.AssumesCutoff)
         {
-            throw SessionEndedException.Verdict(SessionOutcome.NoKey, tooBright);
+            throw SessionEndedException.Fault($"trade-off entry {session.Entry.Id} assumes a photon-number cutoff, so no key may rest on it");
         }
 
         session.Report = session.Report with { KeyBits = keyBits };

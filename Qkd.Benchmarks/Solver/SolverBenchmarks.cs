@@ -11,14 +11,14 @@ public class SolverBenchmarks
     private TradeoffProblem problem = null!;
     private TradeoffEntry entry = null!;
 
-    [Params(false, true)]
-    public bool Fine { get; set; }
+    [Params("paper", "fine", "soft")]
+    public string ProfileName { get; set; } = "";
 
     [GlobalSetup]
     public void Prepare()
     {
         var link = new LinkModel(Channel.AtDistance(5), Detector.Paper, 10_000_000);
-        problem = link.ProblemAt(Profiles.Choose(new SettingsChoice(Fine ? Profile.Fine : Profile.Paper), link));
+        problem = link.ProblemAt(Profiles.Choose(new SettingsChoice(Enum.Parse<Profile>(ProfileName, ignoreCase: true)), link));
         entry = TradeoffSolver.Solve(problem);
     }
 
@@ -32,5 +32,5 @@ public class SolverBenchmarks
     public double NextDistance() => TradeoffSolver.Solve(problem with { Design = Channel.AtDistance(10) }, entry).Kappa;
 
     [Benchmark]
-    public string? Check() => CertificateChecker.FindFault(entry);
+    public string? Check() => CertificateChecker.FindUnproven(entry);
 }

@@ -29,17 +29,37 @@ internal static class DbCommand
         bool json = values.Get(CommonSettings.Json);
         if (!json)
         {
-            Console.WriteLine($"{"id",-32} {"km",6} {"xi",7} {"eta-d",6} {"nu-el",8} {"gamma",6} {"p-key",6} {"alpha-1",8} {"kappa",9} {"Nc",3} {"discard",7}  regions");
+            Console.WriteLine($"{"id",-32} {"km",6} {"xi",7} {"eta-d",6} {"nu-el",8} {"gamma",6} {"p-key",6} "
+                + $"{"alpha-1",8} {"kappa",9} {"Nc",3} {"discard",7}  regions");
         }
 
         foreach ((string id, TradeoffEntry e, bool live) in Intact(database, cancellation))
         {
-            var s = e.Settings;
-            double distance = Math.Round(e.Design.DistanceKm, 9) + 0;
+            (var s, (double etaD, double nuEl)) = (e.Settings, e.Detector);
+            (double distance, double xi, double[]? keyRadii) = (Math.Round(e.Design.DistanceKm, 9) + 0, e.Design.ExcessNoise, s.Cells?.Radii);
+            string notes = $"{(keyRadii is null ? "" : $"  key radii {s.Cells}")}{(live ? "  live" : "")}{(e.AssumesCutoff ? "  assumes Nc" : "")}";
             Console.WriteLine(json
-                ? Json.Write(new { id, live, distance, xi = e.Design.ExcessNoise, s.Gamma, s.PKey, s.Regions.Rings, s.DiscardRadius, s.Cutoff, e.Detector.EtaD, e.Detector.NuEl, e.Alpha, e.Kappa, e.F })
-                : $"{id} {distance,6:F1} {e.Design.ExcessNoise,7:F4} {e.Detector.EtaD,6:F3} {e.Detector.NuEl,8:F5} {s.Gamma,6:F3} {s.PKey,6:F3} "
-                    + $"{e.Alpha - 1,8:0.00e+0} {e.Kappa,9:0.00e+0} {s.Cutoff,3} {s.DiscardRadius,7:F2}  {s.Regions}{(live ? "  live" : "")}");
+                ? Json.Write(new
+                {
+                    id,
+                    live,
+                    distance,
+                    xi,
+                    s.Gamma,
+                    s.PKey,
+                    s.Regions.Rings,
+                    s.DiscardRadius,
+                    keyRadii,
+                    s.Cutoff,
+                    e.AssumesCutoff,
+                    etaD,
+                    nuEl,
+                    e.Alpha,
+                    e.Kappa,
+                    e.F,
+                })
+                : $"{id} {distance,6:F1} {xi,7:F4} {etaD,6:F3} {nuEl,8:F5} {s.Gamma,6:F3} {s.PKey,6:F3} "
+                    + $"{e.Alpha - 1,8:0.00e+0} {e.Kappa,9:0.00e+0} {s.Cutoff,3} {s.DiscardRadius,7:F2}  {s.Regions}{notes}");
         }
     }
 
@@ -47,10 +67,12 @@ internal static class DbCommand
     {
         using TradeoffDatabase database = OpenExisting(values);
         var verdicts = database.All().AsParallel().AsOrdered().WithCancellation(cancellation)
-            .Select(row => (row.Id, Fault: row.Entry is null ? Damaged : CertificateChecker.FindFault(row.Entry))).ToList();
+            .Select(row => (row.Id, Fault: row.Entry is null ? Damaged : CertificateChecker.FindFaultAsStated(row.Entry), row.Entry?.AssumesCutoff))
+            .ToList();
+        int assumeCutoff = verdicts.Count(verdict => verdict is { Fault: null, AssumesCutoff: true });
         var failed = verdicts.FindAll(verdict => verdict.Fault is not null);
         bool remove = values.Get(Remove);
-        foreach ((string id, string? fault) in failed)
+        foreach ((string id, string? fault, _) in failed)
         {
             Console.Error.WriteLine(Terminal.Plain($"entry {id}: {fault}"));
             if (remove)
@@ -60,8 +82,9 @@ internal static class DbCommand
         }
 
         Console.WriteLine(values.Get(CommonSettings.Json)
-            ? Json.Write(new { entries = verdicts.Count, failed = failed.Count })
-            : $"{verdicts.Count} entries checked, {failed.Count} failed{(failed.Count == 0 ? "" : remove ? " and removed" : ": --remove deletes them")}");
+            ? Json.Write(new { entries = verdicts.Count, failed = failed.Count, assumeCutoff })
+            : $"{verdicts.Count} entries checked, {failed.Count} failed{(failed.Count == 0 ? "" : remove ? " and removed" : ": --remove deletes them")}"
+                + (assumeCutoff == 0 ? "" : $"; {assumeCutoff} assume a photon-number cutoff, and are certified anew before a session uses them"));
         return Task.FromResult(failed.Count == 0 ? 0 : 1);
     }
 

@@ -19,14 +19,14 @@ internal static class Grid
 
     public static readonly Setting[] Settings =
     [
-        .. Axes, ProfileSettings.Profile with { Help = "Test regions and table; paper for the default grid, else fine", Default = null },
-        ProfileSettings.Radii, SolveCommand.Efficiency, SolveCommand.Optimise,
+        .. Axes, ProfileSettings.Profile with { Help = "What Bob announces; paper for the default grid, else as in solve", Default = null },
+        ProfileSettings.Radii, ProfileSettings.KeyRadii, SolveCommand.Efficiency, SolveCommand.Optimise,
     ];
 
     public static IReadOnlyList<TradeoffProblem> Read(SettingValues values, CancellationToken cancellation)
     {
         Setting<string[]>[] given = [.. Axes.Where(values.Has)];
-        if (given.Length == 0 && !values.Has(ProfileSettings.Radii) && !values.Has(SolveCommand.Optimise))
+        if (given.Length == 0 && !values.Has(ProfileSettings.Radii) && !values.Has(ProfileSettings.KeyRadii) && !values.Has(SolveCommand.Optimise))
         {
             return [.. Default(values.Find(ProfileSettings.Profile) ?? Profile.Paper)];
         }

@@ -46,11 +46,11 @@ internal static class SolveCommand
 
         ProtocolSettings s = point.Settings;
         double entropyPerRound = ExpectedKey.EntropyPerRound(entry, link), keyFraction = ExpectedKey.Fraction(entry, link);
-        double bitErrorRate = HonestStatistics.BitErrorRate(s, link.Detector, link.Channel), keptShare = HonestStatistics.KeptShare(s, link.Detector, link.Channel);
-        bool reconcilable = bitErrorRate <= ExpectedKey.HighestErrorRate;
-        string? tooBright = PhotonCutoff.FindFault(s, point.Alpha, link.Channel, keyFraction);
-        long keyBits = reconcilable && tooBright is null ? (long)Math.Max(0, keyFraction * link.Rounds) : 0;
-        string? advice = keyBits > 0 ? null : tooBright ?? ExpectedKey.Advice(point, link, cancellation);
+        double bitErrorRate = HonestStatistics.BitErrorRate(s, link.Detector, link.Channel);
+        double keptShare = HonestStatistics.KeptShare(s, link.Detector, link.Channel);
+        bool reconcilable = ExpectedKey.EquivalentErrorRate(s, link) <= ExpectedKey.HighestErrorRate;
+        long keyBits = reconcilable ? (long)Math.Max(0, keyFraction * link.Rounds) : 0;
+        string? advice = keyBits > 0 ? null : ExpectedKey.Advice(point, link, cancellation);
         if (values.Get(CommonSettings.Json))
         {
             Console.WriteLine(Json.Write(new
@@ -67,7 +67,10 @@ internal static class SolveCommand
                 s.Regions.DeltaS,
                 s.Regions.Rings,
                 s.DiscardRadius,
+                keyRadii = s.Cells?.Radii,
                 s.Cutoff,
+                workingSize = entry.Certificate.WorkingSize(),
+                entry.AssumesCutoff,
                 entry.Alpha,
                 entry.Kappa,
                 entry.F,
@@ -76,11 +79,12 @@ internal static class SolveCommand
             return;
         }
 
+        string fibre = $"{values.Get(LinkSettings.Distance)} km, xi {link.Channel.ExcessNoise}";
         Console.WriteLine($"""
-            Link             {values.Get(LinkSettings.Distance)} km, xi {link.Channel.ExcessNoise}, eta-d {link.Detector.EtaD}, nu-el {link.Detector.NuEl}, {link.Rounds:N0} rounds
+            Link             {fibre}, eta-d {link.Detector.EtaD}, nu-el {link.Detector.NuEl}, {link.Rounds:N0} rounds
             Settings         {AsOptions(point)}
             Bit error rate   {bitErrorRate:F4}{(s.Discards ? $" in the {100 * keptShare:F1} % of key rounds that are kept" : "")}
-            Certified kappa  {entry.Kappa:0.00e+0}, found in {seconds:F2} s
+            Certified kappa  {entry.Kappa:0.00e+0} for any number of photons, found in {seconds:F2} s at working size {entry.Certificate.WorkingSize()}
 
             Bits a round
               entropy        {entropyPerRound,11:F7}
@@ -102,6 +106,6 @@ internal static class SolveCommand
             ? $"--delta-s {s.Regions.DeltaS} --delta {s.Regions.Delta}"
             : $"--radii {string.Join(',', s.Regions.Rings.Select(ring => ring.OuterRadius))}";
         return $"--gamma {s.Gamma} --p-key {s.PKey} {regions}{(s.Discards || !s.Regions.IsPaper() ? $" --discard-radius {s.DiscardRadius}" : "")}"
-            + $" --alpha {point.Alpha:G10} --cutoff {s.Cutoff}";
+            + $"{(s.Cells is null ? "" : $" --key-radii {s.Cells}")} --alpha {point.Alpha:G10} --cutoff {s.Cutoff}";
     }
 }

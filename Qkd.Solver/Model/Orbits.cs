@@ -50,8 +50,6 @@ internal sealed class Orbits
     /// <summary>One cell of each key orbit.</summary>
     public int[] KeyCellOf { get; }
 
-    public int Key => Count - 1;
-
     public int Of(int symbol) => orbitOfSymbol[symbol];
 
     /// <summary>Adds up counts or probabilities over the alphabet by orbit.</summary>

@@ -3,8 +3,8 @@ using MathNet.Numerics;
 namespace Qkd.Solver.Model;
 
 /// <summary>
-/// Where even the honest light exceeds the cutoff, no state that the bound considers explains the counts, and the bound
-/// rewards them with entropy that is not there. These checks catch such settings; they do not prove the cutoff.
+/// Where even the honest light exceeds a cutoff, a bound within it credits entropy that is not there. No certified κ depends on this:
+/// the optimiser sizes its uncertified solves by it, and the audit applies it to records that assumed a cutoff.
 /// </summary>
 internal static class PhotonCutoff
 {
@@ -24,7 +24,8 @@ internal static class PhotonCutoff
     /// <summary>The photon-number tail of a displaced thermal state.</summary>
     public static double WeightAbove(ProtocolSettings settings, Channel channel)
     {
-        double coherent = channel.Transmittance * settings.Gamma * settings.Gamma, thermal = channel.Transmittance * Math.Max(0, channel.ExcessNoise) / 2;
+        double coherent = channel.Transmittance * settings.Gamma * settings.Gamma;
+        double thermal = channel.Transmittance * Math.Max(0, channel.ExcessNoise) / 2;
         double within = 0;
         for (int n = 0; n <= settings.Cutoff; n++)
         {

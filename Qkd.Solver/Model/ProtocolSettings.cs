@@ -7,7 +7,7 @@ namespace Qkd.Solver.Model;
 /// <param name="PKey">Probability that Bob makes a round a key round.</param>
 /// <param name="Regions">Bob's test regions.</param>
 /// <param name="DiscardRadius">Key rounds inside this radius (amplitude units) are discarded; 0 keeps all.</param>
-/// <param name="Cutoff">Nc, the assumed largest photon number at Bob.</param>
+/// <param name="Cutoff">The least photon number Nc with which the solver works. Security does not rest on it.</param>
 /// <param name="Cells">What Bob announces of a kept key round; null if nothing, and then all are in cell 0.</param>
 internal sealed record ProtocolSettings(
     double Gamma, double PKey, Partition Regions, double DiscardRadius = 0, int Cutoff = 10,

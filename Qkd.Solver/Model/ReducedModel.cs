@@ -1,5 +1,3 @@
-using MathNet.Numerics.LinearAlgebra;
-
 namespace Qkd.Solver.Model;
 
 /// <summary>
@@ -16,7 +14,7 @@ internal sealed class ReducedModel
         PKey = settings.PKey;
         Orbits = new Orbits(settings);
         Marginal = MarginalOf(settings.Gamma);
-        Operators = [.. Enumerable.Range(0, Orbits.Key).Select(_ => new double[Size, Size])];
+        Operators = [.. Enumerable.Range(0, Orbits.FirstKey).Select(_ => new double[Size, Size])];
 
         // Angles are counted from Alice's state of the first quadrant, which is symbol 11.
         double inner = 0;
@@ -38,20 +36,10 @@ internal sealed class ReducedModel
             new RingOperator(detector, settings.Cutoff, 0, settings.DiscardRadius).AddSector(Operators[Orbits.Of(settings.DiscardIndex)], PKey, 1, 0);
         }
 
-        var quadrant = new double[Size, Size];
-        new RingOperator(detector, settings.Cutoff, settings.DiscardRadius, double.PositiveInfinity).AddSector(quadrant, 1, 4, 0);
-        Kept = [.. Enumerable.Range(0, Size).Select(n => 4 * quadrant[n, n])];
-        var spectrum = Matrix<double>.Build.DenseOfArray(quadrant).Evd(Symmetricity.Symmetric);
-        KeyRoot = new double[Size, Size];
-        for (int i = 0; i < Size; i++)
-        {
-            // A floor at the level of rounding keeps τ invertible.
-            double root = Math.Sqrt(Math.Max(spectrum.EigenValues[i].Real, 1e-16));
-            for (int n = 0; n < Size; n++)
-            {
-                KeyRoot[i, n] = root * spectrum.EigenVectors[n, i];
-            }
-        }
+        var kept = new double[Size, Size];
+        new RingOperator(detector, settings.Cutoff, settings.DiscardRadius, double.PositiveInfinity).AddSector(kept, 1, 1, 0);
+        Kept = [.. Enumerable.Range(0, Size).Select(n => kept[n, n])];
+        Keys = Array.ConvertAll(Orbits.KeyCellOf, cell => new KeyOrbit(settings, detector, cell));
     }
 
     /// <summary>d = Nc + 1, the size of a block.</summary>
@@ -64,18 +52,18 @@ internal sealed class ReducedModel
     /// <summary>σ_k: what the diagonal entries with Fourier index k add up to.</summary>
     public double[] Marginal { get; }
 
-    /// <summary>For every orbit but the key's, the operator O with probability Σ_s Tr[ω_s·O].</summary>
+    /// <summary>For every orbit but the key cells', the operator O with probability Σ_s Tr[ω_s·O].</summary>
     public double[][,] Operators { get; }
 
     /// <summary>The probability that a key round with n photons is kept.</summary>
     public double[] Kept { get; }
 
-    /// <summary>A matrix A with AᵀA = R₀, the operator of the kept part of one key quadrant.</summary>
-    public double[,] KeyRoot { get; }
+    /// <summary>The orbits from <see cref="Orbits.FirstKey"/> on.</summary>
+    public KeyOrbit[] Keys { get; }
 
     public static int FourierIndex(int block, int photons) => (block + photons) % Blocks;
 
-    private static double[] MarginalOf(double gamma)
+    public static double[] MarginalOf(double gamma)
     {
         var marginal = new double[Blocks];
         double poisson = Math.Exp(-gamma * gamma);

@@ -12,8 +12,13 @@ internal static class Jacobi
     /// Rotates the rows until they are orthogonal, longest first, and returns their squared lengths.
     /// The rows of <paramref name="follower"/> undergo the same rotations.
     /// </summary>
+    public static double[] OrthogonaliseRows(Dense matrix, Dense? follower = null) => Orthogonalise(matrix, follower, complex: false);
+
+    /// <summary>The same for rows that hold their real parts and then their imaginary parts, a multiple of four of each.</summary>
+    public static double[] OrthogonaliseComplexRows(Dense matrix) => Orthogonalise(matrix, null, complex: true);
+
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public static double[] OrthogonaliseRows(Dense matrix, Dense? follower = null)
+    private static double[] Orthogonalise(Dense matrix, Dense? follower, bool complex)
     {
         var squares = new double[matrix.Rows];
         bool settled = false;
@@ -32,9 +37,20 @@ internal static class Jacobi
                 for (int i = Math.Max(0, sum - matrix.Rows + 1), j = sum - i; i < j; i++, j--)
                 {
                     double overlap = Vectors.Dot(matrix.Row(i), matrix.Row(j)), lengths = squares[i] * squares[j];
-                    if (!(overlap * overlap > Orthogonal * Orthogonal * lengths))
+                    double imaginary = complex ? ImaginaryOverlap(matrix.Row(i), matrix.Row(j)) : 0;
+                    double squared = overlap * overlap + imaginary * imaginary;
+                    if (!(squared > Orthogonal * Orthogonal * lengths))
                     {
                         continue;
+                    }
+
+                    if (complex)
+                    {
+                        // A phase on one row makes the overlap real.
+                        double size = Math.Sqrt(squared);
+                        int parts = matrix.Columns / 2;
+                        Vectors.Rotate(matrix.Row(j)[..parts], matrix.Row(j)[parts..], overlap / size, -imaginary / size);
+                        overlap = size;
                     }
 
                     // Convergence is quadratic, so a sweep of small rotations is the last.
@@ -48,6 +64,13 @@ internal static class Jacobi
                 }
             }
         }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static double ImaginaryOverlap(Span<double> a, Span<double> b)
+    {
+        int half = a.Length / 2;
+        return Vectors.Dot(a[..half], b[half..]) - Vectors.Dot(a[half..], b[..half]);
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]

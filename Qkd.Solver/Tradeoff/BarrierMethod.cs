@@ -6,11 +6,9 @@ namespace Qkd.Solver.Tradeoff;
 internal sealed record Minimum(Round Round, double[] Weights, double[] Multipliers);
 
 /// <summary>Newton's method on objective − barrier·ln det ω, for a barrier weight that falls towards zero.</summary>
-internal sealed class BarrierMethod(IObjective objective, double alpha, CancellationToken cancellation)
+/// <param name="finalBarrier">The last weight times K. It leaves a gap of 4d times as many nats a round.</param>
+internal sealed class BarrierMethod(IObjective objective, double alpha, double finalBarrier, CancellationToken cancellation)
 {
-    /// <summary>The last weight times K. It leaves a gap of 4d times as many nats a round.</summary>
-    private const double FinalBarrier = 1e-9;
-
     /// <summary>The weight falls by this factor once the decrement is below <see cref="Centred"/> times the weight.</summary>
     private const double Shrink = 7, Centred = 50, Converged = 1e-3;
 
@@ -22,7 +20,7 @@ internal sealed class BarrierMethod(IObjective objective, double alpha, Cancella
     /// <summary>Starts from the neighbour if there is one, and afresh if that leads nowhere. Null if neither converges.</summary>
     public Minimum? Minimise(ReducedModel model, State? neighbour)
     {
-        return (neighbour is null ? null : Descend(neighbour, FinalBarrier / k, MostWarmSteps))
+        return (neighbour is null ? null : Descend(neighbour, finalBarrier / k, MostWarmSteps))
             ?? Descend(State.Thermal(model), 0.01 / Math.Sqrt(k), MostColdSteps);
     }
 
@@ -30,7 +28,7 @@ internal sealed class BarrierMethod(IObjective objective, double alpha, Cancella
     {
         var system = new NewtonSystem(start.Model, objective, alpha);
         Round? round = new(start, alpha);
-        double last = FinalBarrier / k;
+        double last = finalBarrier / k;
         for (int steps = 0; steps < mostSteps && round is not null && system.TryFactor(round, barrier); steps++)
         {
             cancellation.ThrowIfCancellationRequested();

@@ -1,31 +1,93 @@
-using MathNet.Numerics;
-using MathNet.Numerics.LinearAlgebra;
+using System.Collections.Concurrent;
+using System.Runtime.InteropServices;
+using System.Security.Cryptography;
+using Qkd.Solver.Checking;
 using Qkd.Solver.Model;
-using Qkd.Solver.Numerics;
 
 namespace Qkd.Solver.Tradeoff;
 
 /// <summary>
-/// Proves an entry's κ from its certificate, as derived in docs/solver.md. It shares the model of the detector with
-/// the solver, but neither its iteration nor its linear algebra, and trusts nothing that an entry holds.
+/// Proves an entry's κ from its certificate, as derived in docs/certificate.md. It shares the alphabet with the solver,
+/// but neither its operators, its iteration nor its linear algebra, and trusts nothing that an entry holds.
 /// </summary>
 internal static class CertificateChecker
 {
-    private const int Blocks = ReducedModel.Blocks;
+    private const int MostRemembered = 4096;
 
-    /// <summary>Covers rounding in the operators, sums and eigenvalues, relative to the largest w or y.</summary>
-    private const double FlatMargin = 5e-13;
+    /// <summary>A κ that has passed, by a digest of all else in its entry. A session meets the same entry several times.</summary>
+    private static readonly ConcurrentDictionary<string, double> Passed = [];
 
-    /// <summary>Covers rounding in the powers of small eigenvalues, as a multiple of w_key·(1 + ω₀⁻¹)/K.</summary>
-    private const double SpectralMargin = 1e-11;
+    /// <summary>Why no key may rest on the entry, or null if its κ is proven for any number of photons.</summary>
+    public static string? FindFault(TradeoffEntry? entry) => FindFaultAsStated(entry);
 
-    private static readonly MatrixBuilder<double> Build = Matrix<double>.Build;
-
-    /// <summary>Why the entry must not be used, or null if its κ is proven.</summary>
-    public static string? FindFault(TradeoffEntry? entry)
+    /// <summary>Why the entry is false, or null. One that assumes a cutoff is checked under that assumption.</summary>
+    public static string? FindFaultAsStated(TradeoffEntry? entry)
     {
-        if (entry is not { Settings.Regions.Rings: { } rings, Detector: not null, Design: not null, F: not null, Certificate: { State: not null, Multipliers: not null } }
-            || Array.IndexOf(rings, null) >= 0)
+        if (FindMalformed(entry) is { } malformed)
+        {
+            return malformed;
+        }
+
+        if (Passed.TryGetValue(DigestOf(entry!), out double proven) && entry!.Kappa <= proven)
+        {
+            return null;
+        }
+
+        string? fault = FindUnproven(entry!);
+        if (fault is null)
+        {
+            Remember(entry!);
+        }
+
+        return fault;
+    }
+
+    /// <summary>The mathematical part of the check, for a well-formed entry. It remembers nothing.</summary>
+    public static string? FindUnproven(TradeoffEntry entry)
+    {
+        double proven;
+        if (entry.AssumesCutoff)
+        {
+            proven = CutoffBound.ProvenKappa(entry);
+        }
+        else
+        {
+            var bound = Tangent.At(entry);
+            if (bound is not null && bound.Proves(entry.Kappa, margins: 1))
+            {
+                return null;
+            }
+
+            proven = Math.Min(bound?.BestKappa(margins: 1) ?? double.NaN, Math.BitDecrement(entry.Kappa));
+        }
+
+        return entry.Kappa <= proven ? null
+            : double.IsNaN(proven) ? "its certificate proves nothing"
+            : $"it claims kappa {entry.Kappa:G9}, but its certificate proves only {proven:G9}";
+    }
+
+    /// <summary>
+    /// The entry with the κ that its certificate proves for any number of photons, or null if there is none.
+    /// That κ has twice the margins, so that it also passes on a machine that rounds differently.
+    /// </summary>
+    public static TradeoffEntry? Certify(TradeoffEntry draft)
+    {
+        if (FindMalformed(draft) is not null || draft.AssumesCutoff || Tangent.At(draft)?.BestKappa(margins: 2) is not { } kappa
+            || !double.IsFinite(kappa))
+        {
+            return null;
+        }
+
+        TradeoffEntry entry = draft with { Kappa = kappa };
+        Remember(entry);
+        return entry;
+    }
+
+    private static string? FindMalformed(TradeoffEntry? entry)
+    {
+        if (entry is not { Settings.Regions.Rings: { } rings, Detector: not null, Design: not null, F: not null }
+            || entry.Certificate is not { State: { } state, Multipliers: { } y } certificate
+            || Array.IndexOf(rings, null) >= 0 || entry.Settings.Cells is { Radii: null })
         {
             return "a part of it is missing";
         }
@@ -39,113 +101,39 @@ internal static class CertificateChecker
             return error.Message;
         }
 
-        (double[] state, double[] y) = entry.Certificate;
-        if (entry.F.Length != entry.Settings.AlphabetSize || y.Length != Blocks || state.Length != Certificate.StateLength(entry.Settings.Cutoff + 1))
+        int cutoff = certificate.WorkingSize();
+        if (entry.F.Length != entry.Settings.AlphabetSize || y.Length != ReducedModel.Blocks
+            || cutoff < entry.Settings.Cutoff || (entry.AssumesCutoff && cutoff != entry.Settings.Cutoff))
         {
             return "f or the certificate has the wrong length";
         }
 
-        if (!entry.F.Concat(state).Concat(y).Append(entry.Kappa).All(double.IsFinite))
-        {
-            return "it holds a number that is not finite";
-        }
-
-        var model = new ReducedModel(entry.Settings, entry.Detector);
-        double[] f = model.Orbits.Pick(entry.F);
-        if (!model.Orbits.Spread(f).AsSpan().SequenceEqual(entry.F))
-        {
-            return "f lacks the symmetry on which the certificate rests";
-        }
-
-        double proven = ProvenKappa(model, entry.Alpha, f, entry.Certificate, margins: 1);
-        return entry.Kappa <= proven ? null
-            : double.IsNaN(proven) ? "its certificate proves nothing"
-            : $"it claims kappa {entry.Kappa:G9}, but its certificate proves only {proven:G9}";
+        var orbits = new Orbits(entry.Settings);
+        return !NumbersOf(entry).All(double.IsFinite) ? "it holds a number that is not finite"
+            : !orbits.Spread(orbits.Pick(entry.F)).AsSpan().SequenceEqual(entry.F) ? "f lacks the symmetry on which the certificate rests"
+            : entry is { AssumesCutoff: true, Settings.Cells: not null } ? "key cells need a certificate without a cutoff"
+            : null;
     }
 
-    /// <summary>A κ with twice the margin, so that it also passes on a machine that rounds differently. NaN if there is none.</summary>
-    public static double PortableKappa(ReducedModel model, double alpha, double[] fByOrbit, Certificate certificate) =>
-        ProvenKappa(model, alpha, fByOrbit, certificate, margins: 2);
+    private static double[] NumbersOf(TradeoffEntry entry) =>
+    [
+        .. entry.Statement(), .. entry.Certificate.Multipliers, entry.Certificate.Tail?.Reach ?? 0, entry.Certificate.Tail?.Floor ?? 0,
+        .. entry.Certificate.State,
+    ];
 
-    private static double ProvenKappa(ReducedModel model, double alpha, double[] f, Certificate certificate, int margins)
+    private static string DigestOf(TradeoffEntry entry)
     {
-        int d = model.Size;
-        double k = alpha / (alpha - 1);
-        double[] w = Array.ConvertAll(f, value => double.Exp2(value / k)), y = certificate.Multipliers;
-        Matrix<double>[] factors = [.. Enumerable.Range(0, Blocks).Select(s =>
-            Build.Dense(d, d, (n, p) => n < p ? 0 : certificate.State[Certificate.IndexOf(d, s, p, n)]))];
-        // The margins are sized for a state of unit trace and for weights of order one.
-        if (factors.Sum(factor => Math.Pow(factor.FrobeniusNorm(), 2)) is not (> 0.5 and < 2) || w.Max() is not (> 1e-9 and < 1e9))
-        {
-            return double.NaN;
-        }
-
-        Matrix<double> linear = Build.Dense(d, d);
-        for (int c = 0; c < model.Operators.Length; c++)
-        {
-            linear += w[c] * Build.DenseOfArray(model.Operators[c]);
-        }
-
-        try
-        {
-            Matrix<double>[] keyGradient = KeyGradient(model, alpha, factors);
-            double excess = double.NegativeInfinity, scale = Math.Max(w.Max(), y.Max(Math.Abs));
-            for (int s = 0; s < Blocks; s++)
-            {
-                Matrix<double> inverse = factors[s].Inverse();
-                Matrix<double> margin = margins * SpectralMargin / k * (Build.DenseIdentity(d) + inverse.TransposeThisAndMultiply(inverse));
-                Matrix<double> above = linear + w[^1] * (model.PKey * keyGradient[s] + margin)
-                    - Build.DenseDiagonal(d, d, n => y[ReducedModel.FourierIndex(s, n)]);
-                excess = Math.Max(excess, LargestEigenvalue(above));
-            }
-
-            double bound = y.Zip(model.Marginal, (multiplier, sigma) => multiplier * sigma).Sum() + excess;
-            return bound > 0 ? -k * Math.Log2(bound + margins * FlatMargin * Math.Max(scale, bound)) : double.NaN;
-        }
-        catch (Exception error) when (error is NonConvergenceException or ArgumentException or ArithmeticException)
-        {
-            return double.NaN;
-        }
+        TradeoffEntry unclaimed = entry with { Kappa = 0 };
+        return unclaimed.Id + Convert.ToHexString(SHA256.HashData(MemoryMarshal.AsBytes(NumbersOf(unclaimed).AsSpan())));
     }
 
-    /// <summary>∇Ψ at ω_s = L_s·L_sᵀ, block by block. Spectra come from singular values, which resolve twice as many decades.</summary>
-    private static Matrix<double>[] KeyGradient(ReducedModel model, double alpha, Matrix<double>[] factors)
+    private static void Remember(TradeoffEntry entry)
     {
-        int d = model.Size, all = Blocks * d;
-        double t = alpha - 1, mu = 1 / alpha;
-        Matrix<double>[] embeddings = [.. Enumerable.Range(0, Blocks).Select(s =>
-            Build.Dense(all, d, (row, n) => row / d == ReducedModel.FourierIndex(s, n) ? model.KeyRoot[row % d, n] : 0))];
-        var tau = embeddings.Zip(factors, (embedding, factor) => embedding * factor).Aggregate((left, right) => left.Append(right)).Svd();
-        double[] singular = tau.S.ToArray(), powers = Array.ConvertAll(singular, value => Math.Pow(value, 2 * t));
-        Matrix<double> basis = tau.U, coefficients = tau.VT;
-
-        var gradient = new Matrix<double>[Blocks];
-        Matrix<double> throughTau = Build.Dense(all, all);
-        for (int s = 0; s < Blocks; s++)
+        if (Passed.Count >= MostRemembered)
         {
-            embeddings[s] = basis.TransposeThisAndMultiply(embeddings[s]);
-            Matrix<double> w = 4 * embeddings[s].TransposeThisAndMultiply(ScaleRows(embeddings[s], i => powers[i]));
-            Matrix<double> wRoot = w.Cholesky().Factor;
-            var sandwich = wRoot.TransposeThisAndMultiply(factors[s]).Svd();
-            double[] weights = [.. sandwich.S.Select(value => Math.Pow(value, mu - 1))];
-            Matrix<double> direct = ScaleRows((wRoot * sandwich.U).Transpose(), i => weights[i]);
-            gradient[s] = mu * direct.TransposeThisAndMultiply(direct);
-
-            Matrix<double> image = ScaleRows(coefficients.SubMatrix(0, all, s * d, d), i => singular[i]);
-            Matrix<double> indirect = ScaleRows(sandwich.VT.TransposeAndMultiply(image), i => weights[i]);
-            throughTau += indirect.TransposeThisAndMultiply(indirect);
+            Passed.Clear();
         }
 
-        throughTau.MapIndexedInplace((i, j, value) =>
-            4 * mu * value * DividedDifference.OfPower(singular[i] * singular[i], singular[j] * singular[j], t, Math.Min(powers[i], powers[j])), Zeros.Include);
-        return [.. gradient.Select((direct, s) => direct + embeddings[s].TransposeThisAndMultiply(throughTau * embeddings[s]))];
+        Passed[DigestOf(entry)] = entry.Kappa;
     }
-
-    /// <summary>NaN for entries that could overflow on the way.</summary>
-    private static double LargestEigenvalue(Matrix<double> matrix) => matrix.Enumerate().All(value => Math.Abs(value) < 1e30)
-        ? ((matrix + matrix.Transpose()) / 2).Evd(Symmetricity.Symmetric).EigenValues.Max(value => value.Real)
-        : double.NaN;
-
-    private static Matrix<double> ScaleRows(Matrix<double> matrix, Func<int, double> factor) =>
-        matrix.MapIndexed((row, _, value) => factor(row) * value, Zeros.Include);
 }

@@ -20,7 +20,7 @@ internal sealed class NewtonSystem
     private readonly double k;
     private readonly int coordinates, unknowns;
     private readonly Dense operators, hessian, slopes, marginals, solvedMarginals, schur = new(Blocks, Blocks);
-    private readonly CurvatureScratch scratch;
+    private readonly EntropyCurvature entropy;
     private readonly double[] weights, curvatures, logDeterminant;
     private readonly double[] multipliers = [1, 1, 1, 1];
 
@@ -32,15 +32,15 @@ internal sealed class NewtonSystem
         hessian = new Dense(unknowns, unknowns);
         slopes = new Dense(model.Orbits.Count, unknowns);
         (marginals, solvedMarginals) = (new Dense(Blocks, unknowns), new Dense(Blocks, unknowns));
-        scratch = CurvatureScratch.For(model.Size);
+        entropy = new EntropyCurvature(model.Size);
         (weights, curvatures) = (new double[model.Orbits.Count], new double[model.Orbits.Count]);
-        operators = new Dense(coordinates, model.Orbits.Key);
+        operators = new Dense(coordinates, model.Orbits.FirstKey);
         logDeterminant = new double[hessian.Stride];
         for (int m = 0, i = 0; m < model.Size; m++)
         {
             for (int n = m; n < model.Size; n++, i++)
             {
-                for (int c = 0; c < model.Orbits.Key; c++)
+                for (int c = 0; c < model.Orbits.FirstKey; c++)
                 {
                     operators[i, c] = (m == n ? 1 : 2) * model.Operators[c][m, n];
                 }
@@ -68,9 +68,13 @@ internal sealed class NewtonSystem
             WriteLinearSlopes(s, round.State.Modes[s]);
         }
 
-        round.Key.WriteGradient(slopes.Row(model.Orbits.Key), model.PKey);
         hessian.Clear();
-        round.Key.AddCurvature(hessian, weights[^1] * model.PKey / k, scratch);
+        for (int key = 0, c = model.Orbits.FirstKey; key < model.Keys.Length; key++, c++)
+        {
+            round.Keys[key].WriteGradient(slopes.Row(c), model.Keys[key].Share);
+            round.Keys[key].AddCurvature(hessian, weights[c] * model.Keys[key].Share / k, entropy);
+        }
+
         hessian.AddInner(1, slopes, slopes.WithRowsScaled(curvatures), upper: true);
         for (int i = 0; i < unknowns; i++)
         {
@@ -147,7 +151,7 @@ internal sealed class NewtonSystem
         return (direction, change);
     }
 
-    /// <summary>One block's share of the gradients of the marginal and of every ν but the key's.</summary>
+    /// <summary>One block's share of the gradients of the marginal and of every ν but the key cells'.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void WriteLinearSlopes(int s, Dense modes)
     {

@@ -11,14 +11,14 @@ internal sealed class Round
     public const double Negligible = 1e-150;
 
     public Round(State state, double alpha)
-        : this(state.Model, state, new KeyTerm(state, alpha))
+        : this(state.Model, state, Array.ConvertAll(state.Model.Keys, cell => new KeyTerm(state, cell, alpha)))
     {
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private Round(ReducedModel model, State state, KeyTerm key)
+    private Round(ReducedModel model, State state, KeyTerm[] keys)
     {
-        (State, Key) = (state, key);
+        (State, Keys) = (state, keys);
         int size = model.Size;
         var bob = new Dense(size, size);
         foreach (Dense modes in state.Modes)
@@ -27,8 +27,12 @@ internal sealed class Round
         }
 
         Nu = new double[model.Orbits.Count];
-        Nu[^1] = model.PKey * Key.Value;
-        for (int c = 0; c < Nu.Length - 1; c++)
+        for (int key = 0; key < keys.Length; key++)
+        {
+            Nu[model.Orbits.FirstKey + key] = model.Keys[key].Share * keys[key].Value;
+        }
+
+        for (int c = 0; c < model.Orbits.FirstKey; c++)
         {
             double[,] measured = model.Operators[c];
             double trace = 0;
@@ -46,11 +50,12 @@ internal sealed class Round
 
     public State State { get; }
 
-    public KeyTerm Key { get; }
+    public KeyTerm[] Keys { get; }
 
-    /// <summary>The probability of each public orbit, and pK·Ψ for the key's.</summary>
+    /// <summary>The probability of each test or discard orbit, and pK·Ψ summed over each key orbit.</summary>
     public double[] Nu { get; }
 
-    /// <summary>ν for a model that differs only in pK and the test regions, which leave Ψ as it is.</summary>
-    public double[] NuUnder(ReducedModel model) => new Round(model, State, Key).Nu;
+    /// <summary>ν for a model with the same γ and α. Only key cells that have changed need their Ψ again.</summary>
+    public double[] NuUnder(ReducedModel model, double alpha) => new Round(model, State,
+        [.. model.Keys.Select((cell, i) => cell.Shape == State.Model.Keys[i].Shape ? Keys[i] : new KeyTerm(State, cell, alpha))]).Nu;
 }

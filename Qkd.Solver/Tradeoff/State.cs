@@ -42,8 +42,7 @@ internal sealed class State
                 }
             }
 
-            KeptSpectra[s] = Jacobi.OrthogonaliseRows(kept, modes[s]);
-            foreach (double eigenvalue in KeptSpectra[s])
+            foreach (double eigenvalue in Jacobi.OrthogonaliseRows(kept, modes[s]))
             {
                 LogDeterminant += Math.Log(eigenvalue);
             }
@@ -55,9 +54,6 @@ internal sealed class State
     /// <summary>L_sᵀ. Its rows are orthogonal over the kept rounds, the heaviest first.</summary>
     public Dense[] Modes { get; }
 
-    /// <summary>The eigenvalues of each block's part that key rounds keep, in the order of <see cref="Modes"/>.</summary>
-    public double[][] KeptSpectra { get; } = new double[ReducedModel.Blocks][];
-
     /// <summary>ln det ω, up to a constant.</summary>
     public double LogDeterminant { get; }
 
@@ -68,9 +64,16 @@ internal sealed class State
     public static State Thermal(ReducedModel model) =>
         new(model, Each(_ => Dense.Of(model.Size, model.Size, (p, n) => p == n ? Math.Pow(0.6, n) : 0)));
 
-    /// <summary>The state nearest to the one that <see cref="Pack"/> wrote, perhaps for another marginal.</summary>
-    public static State Unpack(ReducedModel model, double[] packed) =>
-        new(model, Each(s => Dense.Of(model.Size, model.Size, (p, n) => n < p ? 0 : packed[Certificate.IndexOf(model.Size, s, p, n)])));
+    /// <summary>A state close to a certificate's, perhaps for another marginal or size. Null if there is none.</summary>
+    public static State? Near(ReducedModel model, Certificate? certificate)
+    {
+        const double Fading = 0.3;
+        int size = (certificate?.WorkingSize() ?? -1) + 1;
+        double Entry(int s, int p, int n) => n < p ? 0
+            : n < size ? certificate!.State[Certificate.IndexOf(size, s, p, n)]
+            : n == p ? Fading * Entry(s, p - 1, n - 1) : 0;
+        return size == 0 ? null : new(model, Each(s => Dense.Of(model.Size, model.Size, (p, n) => Entry(s, p, n))));
+    }
 
     /// <summary>The same state, as far as the other model's marginal allows.</summary>
     public State In(ReducedModel model) => new(model, Each(s => Dense.Of(model.Size, model.Size, (p, n) => Modes[s][p, n])));

@@ -1,5 +1,6 @@
 using System.Runtime.InteropServices;
 using System.Security.Cryptography;
+using System.Text.Json.Serialization;
 using Qkd.Solver.Model;
 
 namespace Qkd.Solver.Tradeoff;
@@ -16,20 +17,24 @@ internal sealed record TradeoffEntry(
     ProtocolSettings Settings, Detector Detector, Channel Design, double Alpha, double Kappa, double[] F, Certificate Certificate)
 {
     /// <summary>A digest of everything that the bound states, by which the parties name an entry to each other.</summary>
-    public string Id
+    public string Id => Convert.ToHexStringLower(SHA256.HashData(MemoryMarshal.AsBytes(Statement().AsSpan())), 0, 16);
+
+    /// <summary>Whether κ is proven only for states within the cutoff, as in format version 1. No new key rests on such an entry.</summary>
+    [JsonIgnore]
+    public bool AssumesCutoff => Certificate.Tail is null;
+
+    /// <summary>The numbers that the bound states. A last one tells a bound for any number of photons from one within the cutoff.</summary>
+    public double[] Statement()
     {
-        get
-        {
-            double[] statement =
-            [
-                Settings.Gamma, Settings.PKey, Settings.DiscardRadius, Settings.Cutoff, Settings.Regions.Rings.Length,
-                .. Settings.Regions.Rings.SelectMany(ring => new[] { ring.OuterRadius, ring.Sectors }),
-                Detector.EtaD, Detector.NuEl, Alpha, Kappa, .. F, .. Settings.Cells?.Radii ?? [],
-            ];
-            // Adding zero turns −0 into 0, as SQLite does.
-            statement = Array.ConvertAll(statement, value => value + 0.0);
-            return Convert.ToHexStringLower(SHA256.HashData(MemoryMarshal.AsBytes(statement.AsSpan())), 0, 16);
-        }
+        double[] cells = Settings.Cells?.Radii ?? [], withoutCutoff = AssumesCutoff ? [] : [cells.Length];
+        double[] statement =
+        [
+            Settings.Gamma, Settings.PKey, Settings.DiscardRadius, Settings.Cutoff, Settings.Regions.Rings.Length,
+            .. Settings.Regions.Rings.SelectMany(ring => new[] { ring.OuterRadius, ring.Sectors }),
+            Detector.EtaD, Detector.NuEl, Alpha, Kappa, .. F, .. cells, .. withoutCutoff,
+        ];
+        // Adding zero turns −0 into 0, as SQLite does.
+        return Array.ConvertAll(statement, value => value + 0.0);
     }
 
     public TradeoffProblem Problem() => new(Settings, Detector, Design, Alpha);
@@ -40,10 +45,13 @@ internal sealed record TradeoffEntry(
 
     /// <summary>Whether κ holds for a session: equal choices, and calibrated values that favour Eve no less than the session's.</summary>
     /// <remarks>
-    /// The inequalities in γ and ηD are theorems. The one in νel is not, because added noise can raise a state above the cutoff
-    /// (docs/fine-profile.md). So where νel differs, the certificate must also pass at the session's, which takes a few milliseconds.
+    /// Added noise can raise a state above a cutoff. So an entry that assumes one, and has a lower νel, must also pass at the session's.
     /// </remarks>
     public bool IsValidFor(ProtocolSettings session, Detector calibrated) =>
-        Covers(Settings.Gamma, Detector.EtaD, Detector.NuEl, session, calibrated) && Settings with { Gamma = session.Gamma } == session
-        && (Detector.NuEl == calibrated.NuEl || CertificateChecker.FindFault(this with { Detector = Detector with { NuEl = calibrated.NuEl } }) is null);
+        Covers(Settings.Gamma, Detector.EtaD, Detector.NuEl, session, calibrated)
+        && Settings with { Gamma = session.Gamma, Cutoff = session.Cutoff } == session
+        && (!AssumesCutoff || HoldsWithinCutoff(session.Cutoff, calibrated.NuEl));
+
+    private bool HoldsWithinCutoff(int cutoff, double nuEl) => Settings.Cutoff == cutoff
+        && (Detector.NuEl == nuEl || CertificateChecker.FindFaultAsStated(this with { Detector = Detector with { NuEl = nuEl } }) is null);
 }

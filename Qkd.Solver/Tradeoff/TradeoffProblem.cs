@@ -15,7 +15,6 @@ internal sealed record TradeoffProblem(ProtocolSettings Settings, Detector Detec
     public void Validate()
     {
         Settings.Validate();
-        InputException.ThrowUnless(Settings.Cells is null, "the solver has no bound for key cells");
         InputException.ThrowUnless(Detector.EtaD is > 0 and <= 1, $"eta-d {Detector.EtaD} must be above 0 and at most 1");
         InputException.ThrowUnless(Detector.NuEl is >= 0 and <= 100, $"nu-el {Detector.NuEl} must lie between 0 and 100");
         InputException.ThrowUnless(Alpha is >= MinAlpha and <= MaxAlpha, $"alpha {Alpha} must lie between {MinAlpha} and {MaxAlpha}");
@@ -28,5 +27,5 @@ internal sealed record TradeoffProblem(ProtocolSettings Settings, Detector Detec
     public override string ToString() =>
         $"distance {Design.DistanceKm + 0:0.###} km, xi {Design.ExcessNoise:G6}, eta-d {Detector.EtaD:G6}, nu-el {Detector.NuEl:G6}, "
         + $"gamma {Settings.Gamma:G6}, p-key {Settings.PKey:G6}, alpha {Alpha:G9}, rings {Settings.Regions}, "
-        + $"discard radius {Settings.DiscardRadius:G6}, cutoff {Settings.Cutoff}";
+        + $"discard radius {Settings.DiscardRadius:G6}, {(Settings.Cells is null ? "" : $"key radii {Settings.Cells}, ")}cutoff {Settings.Cutoff}";
 }

@@ -2,26 +2,58 @@ using Qkd.Solver.Model;
 
 namespace Qkd.Solver.Tradeoff;
 
-/// <summary>Finds the best trade-off function for a link, with its certified κ (docs/solver.md).</summary>
+/// <summary>Finds the best trade-off function for a link, with a κ that is certified for any number of photons (docs/solver.md).</summary>
 internal static class TradeoffSolver
 {
-    /// <param name="neighbour">The entry of a similar problem, to start from. It affects only the time taken.</param>
+    /// <summary>What a certificate may lose against the bound within the working size: bits a round, or a share of the key.</summary>
+    public const double ToleratedBits = 1e-5, ToleratedShare = 1e-3;
+
+    /// <summary>The certificate's matrices grow as the inverse of ηD/(1 + νel).</summary>
+    public const double LeastSeen = 1e-3;
+
+    /// <param name="neighbour">The entry of a similar problem, to start from. It affects the time taken, and κ within the tolerance.</param>
     /// <exception cref="SolverException">The method did not converge.</exception>
     public static TradeoffEntry Solve(TradeoffProblem problem, TradeoffEntry? neighbour = null, CancellationToken cancellation = default)
     {
         problem.Validate();
-        var model = new ReducedModel(problem.Settings, problem.Detector);
-        double[] q = model.Orbits.Sum(HonestStatistics.Frequencies(problem.Settings, problem.Detector, problem.Design));
-        State? start = neighbour?.Certificate.State.Length == Certificate.StateLength(model.Size) ? State.Unpack(model, neighbour.Certificate.State) : null;
-        Minimum minimum = new BarrierMethod(new Divergence(q), problem.Alpha, cancellation).Minimise(model, start)
-            ?? throw new SolverException("the solver did not converge");
+        double seen = problem.Detector.EtaD / (1 + problem.Detector.NuEl);
+        InputException.ThrowUnless(seen >= LeastSeen, $"eta-d / (1 + nu-el) is {seen:G3}: a certificate needs at least {LeastSeen}");
+        double[] q = new Orbits(problem.Settings).Sum(HonestStatistics.Frequencies(problem.Settings, problem.Detector, problem.Design));
+        Certificate? start = neighbour?.Certificate;
+        (TradeoffEntry? Entry, double Entropy) best = (null, double.NegativeInfinity);
+        for (Attempt? attempt = Attempt.First(problem.Settings, neighbour); attempt is not null;)
+        {
+            ReducedModel model = attempt.Model(problem);
+            var method = new BarrierMethod(new Divergence(q), problem.Alpha, attempt.Barrier, cancellation);
+            if (method.Minimise(model, State.Near(model, start)) is not { } minimum)
+            {
+                break;
+            }
 
-        double[] f = TradeoffFunction(minimum, q, problem.Alpha);
-        var certificate = new Certificate(minimum.Round.State.Pack(), minimum.Multipliers);
-        double kappa = CertificateChecker.PortableKappa(model, problem.Alpha, f, certificate);
-        return double.IsFinite(kappa)
-            ? new TradeoffEntry(problem.Settings, problem.Detector, problem.Design, problem.Alpha, kappa, model.Orbits.Spread(f), certificate)
-            : throw new SolverException("the solver found no certificate: the cutoff may be too low for this amplitude and noise");
+            double[] f = WithoutRareRewards(TradeoffFunction(minimum, q, problem.Alpha), q, problem.Settings);
+            start = new Certificate(minimum.Round.State.Pack(), minimum.Multipliers, TailFor(problem, attempt));
+            var draft = new TradeoffEntry(problem.Settings, problem.Detector, problem.Design, problem.Alpha, 0, model.Orbits.Spread(f), start);
+            TradeoffEntry? entry = CertificateChecker.Certify(draft);
+            double entropy = (entry?.Kappa ?? double.NegativeInfinity) + q.Zip(f, (share, bits) => share * bits).Sum();
+            best = entropy > best.Entropy ? (entry, entropy) : best;
+
+            // No f could certify more than this, even within the working size.
+            double limit = q.Select((share, c) => share > 0 ? share * Math.Log2(share / minimum.Round.Nu[c]) : 0).Sum() * K(problem);
+            double lost = limit - entropy;
+            attempt = lost < Tolerance(problem, entropy) ? null : attempt.Next(lost, BrightLightPays(draft));
+        }
+
+        return best.Entry ?? throw new SolverException("the solver did not converge");
+    }
+
+    /// <summary>An entry without a cutoff for one that assumes it: the same f if that loses little, or else a new solution.</summary>
+    public static TradeoffEntry Renew(TradeoffEntry old, CancellationToken cancellation = default)
+    {
+        // Version 1 ended with a third of the present barrier, and the floor must follow it.
+        Tail tail = TailFor(old.Problem(), new Attempt(old.Settings.Cutoff));
+        TradeoffEntry? renewed = CertificateChecker.Certify(
+            old with { Certificate = old.Certificate with { Tail = tail with { Floor = tail.Floor / 3 } } });
+        return renewed?.Kappa > old.Kappa - ToleratedBits ? renewed : Solve(old.Problem(), old, cancellation);
     }
 
     /// <summary>f = K·log2 w by orbit.</summary>
@@ -29,6 +61,45 @@ internal static class TradeoffSolver
     {
         // Symbols rarer than this never occur, so a reward for them would only widen the rounding margin.
         const double NeverSeen = 1e-15;
-        return [.. minimum.Weights.Select((w, c) => alpha / (alpha - 1) * Math.Log2(Math.Clamp(w, Round.Negligible, q[c] < NeverSeen ? 1 : double.MaxValue)))];
+        double k = alpha / (alpha - 1);
+        return [.. minimum.Weights.Select((w, c) => k * Math.Log2(Math.Clamp(w, Round.Negligible, q[c] < NeverSeen ? 1 : double.MaxValue)))];
+    }
+
+    /// <summary>A reach that holds all but 1e-9 of the honest outcomes, and the sectors of the test regions as far as it can.</summary>
+    public static Tail TailFor(TradeoffProblem problem, Attempt attempt)
+    {
+        const double Spreads = 4.6, MostSpreads = 12;
+        (Detector detector, Channel channel) = (problem.Detector, problem.Design);
+        double eta = detector.EtaD * channel.Transmittance, variance = 1 + detector.NuEl;
+        double honest = Math.Sqrt(eta) * problem.Settings.Gamma + Spreads * Math.Sqrt(variance + eta * Math.Max(0, channel.ExcessNoise) / 2);
+        double reach = Math.Min(Math.Max(honest, problem.Settings.Regions.DeltaS), MostSpreads * Math.Sqrt(variance));
+        return new Tail(reach, attempt.Floor(problem.Settings));
+    }
+
+    private static double K(TradeoffProblem problem) => problem.Alpha / (problem.Alpha - 1);
+
+    /// <summary>Remote regions are where bright light lands. Charging for those that honest light hardly reaches costs nothing.</summary>
+    private static double[] WithoutRareRewards(double[] f, double[] q, ProtocolSettings settings)
+    {
+        const double Rare = 1e-9, ChargedBits = 50;
+        return [.. f.Select((bits, c) => q[c] < Rare ? Math.Min(bits, -ChargedBits / (1 - settings.PKey)) : bits)];
+    }
+
+    private static bool BrightLightPays(TradeoffEntry entry)
+    {
+        const double SafeBits = -2;
+        ProtocolSettings s = entry.Settings;
+        return (1 - s.PKey) * entry.F[s.KeyIndex - 1] + s.PKey * entry.F[s.KeyIndex] > SafeBits;
+    }
+
+    /// <summary>A problem does not say how many rounds share the finite-size cost, so the key is taken as a quarter of its limit.</summary>
+    private static double Tolerance(TradeoffProblem problem, double entropy)
+    {
+        (ProtocolSettings s, Detector detector, Channel channel) = (problem.Settings, problem.Detector, problem.Design);
+        double leakage = 2 * s.PKey * HonestStatistics.KeptShare(s, detector, channel) * (1 - HonestStatistics.Capacity(s, detector, channel));
+
+        // No working size wins back the rounding margins, which matter only for α within about 1e-6 of 1.
+        const double Margins = 1.5e-12;
+        return Math.Max(ToleratedBits, ToleratedShare * (entropy - leakage) / 4) + Margins * K(problem);
     }
 }

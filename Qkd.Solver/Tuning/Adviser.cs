@@ -9,7 +9,7 @@ internal sealed class Adviser(OperatingPoint current, CancellationToken cancella
     private static readonly long[] SessionSizes =
         [100_000, 300_000, 1_000_000, 3_000_000, 10_000_000, 30_000_000, 100_000_000, 300_000_000, 1_000_000_000];
 
-    private readonly SettingsChoice profile = new(current.Settings.Regions.IsPaper() ? Profile.Paper : Profile.Fine, Cutoff: current.Settings.Cutoff);
+    private readonly SettingsChoice profile = new(Profiles.Of(current.Settings), Cutoff: current.Settings.Cutoff);
     private readonly WarmSolver solver = new();
 
     public string Advise(LinkModel link)
@@ -85,15 +85,14 @@ internal sealed class Adviser(OperatingPoint current, CancellationToken cancella
     private bool GivesKey(LinkModel link, OperatingPoint? point = null)
     {
         point ??= Profiles.Choose(profile, link);
-        if (HonestStatistics.BitErrorRate(point.Settings, link.Detector, link.Channel) > ExpectedKey.HighestErrorRate)
+        if (ExpectedKey.EquivalentErrorRate(point.Settings, link) > ExpectedKey.HighestErrorRate)
         {
             return false;
         }
 
         try
         {
-            double key = ExpectedKey.Fraction(solver.Solve(link.ProblemAt(point), cancellation), link);
-            return key > 0 && PhotonCutoff.FindFault(point.Settings, point.Alpha, link.Channel, key) is null;
+            return ExpectedKey.Fraction(solver.Solve(link.ProblemAt(point), cancellation), link) > 0;
         }
         catch (SolverException)
         {

@@ -9,6 +9,10 @@ internal static class ExpectedKey
     /// <summary>The bit error rates that our codes reconcile.</summary>
     public const double LowestErrorRate = 0.10, HighestErrorRate = 0.45;
 
+    /// <summary>The one error rate that is as hard to reconcile as the link's classes of bits together.</summary>
+    public static double EquivalentErrorRate(ProtocolSettings settings, LinkModel link) =>
+        Shannon.ErrorRateAt(HonestStatistics.Capacity(settings, link.Detector, link.Channel));
+
     /// <summary>Bits a round; negative where the link gives no key.</summary>
     public static double Fraction(TradeoffEntry entry, LinkModel link) =>
         EntropyPerRound(entry, link) - Costs(new OperatingPoint(entry.Settings, entry.Alpha), link);

@@ -9,10 +9,12 @@ internal sealed class KeyLandscape(LinkModel link, CancellationToken cancellatio
     /// <summary>Room for the estimate's scatter between the chosen error rate and the ends of the codes' range.</summary>
     private const double ErrorRateRoom = 0.004;
 
-    /// <summary>Keeps the doubt well below what a session tolerates, also on a somewhat shorter fibre.</summary>
-    private const double CutoffWeight = 10;
+    /// <summary>The share of the key by which the working size may hold a search back before it is raised.</summary>
+    private const double ToleratedDoubt = 2e-3;
 
-    private State? latest;
+    private readonly WarmSolver solver = new();
+    private Certificate? latest;
+    private int size;
 
     /// <summary>
     /// Solves at a point, and returns the expected key there and close by, in bits a round. The entropy is a saddle value
@@ -20,33 +22,51 @@ internal sealed class KeyLandscape(LinkModel link, CancellationToken cancellatio
     /// </summary>
     public Func<OperatingPoint, double> Around(OperatingPoint centre)
     {
-        var model = new ReducedModel(centre.Settings, link.Detector);
+        var model = new ReducedModel(Sized(centre), link.Detector);
         double[] q = Frequencies(model, centre);
-        Minimum minimum = new BarrierMethod(new Divergence(q), centre.Alpha, cancellation).Minimise(model, latest?.In(model))
+        var method = new BarrierMethod(new Divergence(q), centre.Alpha, new Attempt(model.Size - 1, Loose: true).Barrier, cancellation);
+        Minimum minimum = method.Minimise(model, State.Near(model, latest))
             ?? throw new SolverException($"the solver did not converge for {link.ProblemAt(centre)}");
-        latest = minimum.Round.State;
+        latest = new Certificate(minimum.Round.State.Pack(), minimum.Multipliers);
         double[] f = TradeoffSolver.TradeoffFunction(minimum, q, centre.Alpha);
         return point =>
         {
-            var moved = new ReducedModel(point.Settings, link.Detector);
-            bool samePsi = point.Alpha == centre.Alpha && point.Settings.Gamma == centre.Settings.Gamma
-                && point.Settings.DiscardRadius == centre.Settings.DiscardRadius;
-            double[] nu = samePsi ? minimum.Round.NuUnder(moved) : new Round(minimum.Round.State.In(moved), point.Alpha).Nu;
+            var moved = new ReducedModel(Sized(point), link.Detector);
+            double[] nu = point.Alpha == centre.Alpha && point.Settings.Gamma == centre.Settings.Gamma
+                ? minimum.Round.NuUnder(moved, point.Alpha)
+                : new Round(minimum.Round.State.In(moved), point.Alpha).Nu;
             double k = point.Alpha / (point.Alpha - 1);
             double kappa = -k * Math.Log2(nu.Zip(f, (share, bits) => share * double.Exp2(bits / k)).Sum());
-            return kappa + Frequencies(moved, point).Zip(f, (share, bits) => share * bits).Sum() - ExpectedKey.Costs(point, link) - Penalty(point);
+            double entropy = kappa + Frequencies(moved, point).Zip(f, (share, bits) => share * bits).Sum();
+            return entropy - ExpectedKey.Costs(point, link) - BeyondCodes(point) - Doubt(point);
         };
     }
+
+    /// <summary>The same with a certificate, which may cost key that the landscape does not show.</summary>
+    public double Certified(OperatingPoint point) =>
+        ExpectedKey.Fraction(solver.Solve(link.ProblemAt(point), cancellation), link) - BeyondCodes(point);
+
+    /// <summary>Raises the working size if the light at a point comes close to it. False if it stays.</summary>
+    public bool MakeRoomFor(OperatingPoint point, double key)
+    {
+        bool tight = Doubt(point) > ToleratedDoubt * Math.Max(key, 0.01) && Sized(point).Cutoff < ProtocolSettings.MaxCutoff;
+        size = tight ? Sized(point).Cutoff + 2 : size;
+        return tight;
+    }
+
+    private ProtocolSettings Sized(OperatingPoint point) => point.Settings with { Cutoff = Math.Max(size, point.Settings.Cutoff) };
 
     private double[] Frequencies(ReducedModel model, OperatingPoint point) =>
         model.Orbits.Sum(HonestStatistics.Frequencies(point.Settings, link.Detector, link.Channel));
 
-    /// <summary>Steers away from error rates that no code reconciles, and from light that the cutoff cannot hold.</summary>
-    private double Penalty(OperatingPoint point)
+    /// <summary>Steers away from light beyond the working size, for which the landscape would promise key that no certificate gives.</summary>
+    private double Doubt(OperatingPoint point) => PhotonCutoff.Doubt(Sized(point), point.Alpha, link.Channel);
+
+    /// <summary>Steers away from error rates that no code reconciles.</summary>
+    private double BeyondCodes(OperatingPoint point)
     {
-        double errorRate = HonestStatistics.BitErrorRate(point.Settings, link.Detector, link.Channel);
+        double errorRate = ExpectedKey.EquivalentErrorRate(point.Settings, link);
         double served = Math.Clamp(errorRate, ExpectedKey.LowestErrorRate + ErrorRateRoom, ExpectedKey.HighestErrorRate - ErrorRateRoom);
-        return Shannon.Capacity(served) * Math.Pow((errorRate - served) / (4 * ErrorRateRoom), 2)
-            + CutoffWeight * PhotonCutoff.Doubt(point.Settings, point.Alpha, link.Channel);
+        return Shannon.Capacity(served) * Math.Pow((errorRate - served) / (4 * ErrorRateRoom), 2);
     }
 }

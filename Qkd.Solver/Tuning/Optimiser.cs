@@ -17,14 +17,17 @@ internal static class Optimiser
     /// <summary>The search ends where no coordinate changes the key by more than this share of the finite-size cost.</summary>
     private const double Flat = 2e-3;
 
-    /// <summary>The best point found. It gives no less key than the profile's row, if the codes and the cutoff serve that.</summary>
-    public static OperatingPoint Optimise(SettingsChoice choice, LinkModel link, CancellationToken cancellation = default)
+    /// <summary>The best point found. It gives no less key than the profile's row, if the codes serve that.</summary>
+    public static OperatingPoint Optimise(SettingsChoice choice, LinkModel link, CancellationToken cancellation = default) =>
+        From(Profiles.Choose(choice, link), choice, link, cancellation);
+
+    /// <summary>The same from another point, such as the best for a similar link.</summary>
+    public static OperatingPoint From(OperatingPoint first, SettingsChoice choice, LinkModel link, CancellationToken cancellation)
     {
-        OperatingPoint row = Profiles.Choose(choice, link);
-        link.ProblemAt(row).Validate();
+        link.ProblemAt(first).Validate();
         var landscape = new KeyLandscape(link, cancellation);
         double Key(OperatingPoint point) => landscape.Around(point)(point);
-        OperatingPoint Search(OperatingPoint start)
+        OperatingPoint Ascend(OperatingPoint start)
         {
             // Where there is no key, the way up leads to making no key rounds at all. Key over finite-size cost has no such summit.
             if (Key(start) <= 0)
@@ -41,7 +44,24 @@ internal static class Optimiser
             return Climb(choice, start, landscape, _ => cost);
         }
 
-        return Starts(choice, row).Select(start => choice.Pin(Rounded(Search(start)))).Prepend(row).MaxBy(Key)!;
+        OperatingPoint Search(OperatingPoint point)
+        {
+            while (landscape.MakeRoomFor(point, Key(point)))
+            {
+                // The start itself may be too bright for the least size.
+            }
+
+            do
+            {
+                point = Ascend(point);
+            }
+            while (landscape.MakeRoomFor(point, Key(point)));
+            return choice.Pin(Rounded(point));
+        }
+
+        // Only the paper's coarse regions can leave bright light so cheap that a certificate costs noticeable key.
+        OperatingPoint[] found = [first, .. Starts(choice, first).Select(Search)];
+        return found.MaxBy(point => choice.Profile == Profile.Paper ? landscape.Certified(point) : Key(point))!;
     }
 
     /// <summary>The paper's regions have two summits in Δ: one near 2.6, and one where the last region is all but empty.</summary>
@@ -93,8 +113,9 @@ internal static class Optimiser
     {
         ProtocolSettings s = point.Settings;
         var regions = new Partition([.. s.Regions.Rings.Select(ring => ring with { OuterRadius = Math.Round(ring.OuterRadius, 2) })]);
+        KeyCells? cells = s.Cells is null ? null : new KeyCells(Array.ConvertAll(s.Cells.Radii, radius => Math.Round(radius, 2)));
         return new OperatingPoint(
-            new ProtocolSettings(Math.Round(s.Gamma, 3), Math.Round(s.PKey, 3), regions, Math.Round(s.DiscardRadius, 2), s.Cutoff),
+            new ProtocolSettings(Math.Round(s.Gamma, 3), Math.Round(s.PKey, 3), regions, Math.Round(s.DiscardRadius, 2), s.Cutoff, cells),
             1 + Math.Pow(10, Math.Round(Math.Log10(point.Alpha - 1), 2)));
     }
 }

@@ -18,7 +18,9 @@ internal sealed class SearchSpace
         Add(choice.Gamma is null, 0.3, 1.8, s.Gamma, (p, value) => With(p, p.Settings with { Gamma = value }));
         Add(choice.PKey is null, 0.1, 0.99, s.PKey, (p, value) => With(p, p.Settings with { PKey = value }));
         Add(choice.Alpha is null, -6.5, -0.5, Math.Log10(start.Alpha - 1), (p, value) => p with { Alpha = 1 + Math.Pow(10, value) });
-        Add(choice is { Profile: Profile.Fine, DiscardRadius: null }, 0.05, 2, s.DiscardRadius,
+        bool paper = choice.Profile == Profile.Paper;
+        double widestDisc = Math.Min(2, choice.KeyRadii?[0] - NarrowestRing ?? 2);
+        Add(!paper && choice.DiscardRadius is null && widestDisc > NarrowestRing, NarrowestRing, widestDisc, s.DiscardRadius,
             (p, value) => With(p, p.Settings with { DiscardRadius = value }));
 
         // Each axis is a ring's width, so that the radii stay in order.
@@ -26,10 +28,17 @@ internal sealed class SearchSpace
         for (int i = 0; i < rings.Length; i++)
         {
             int ring = i;
-            bool free = choice.Profile == Profile.Fine ? choice.Radii is null : (ring == 0 ? choice.DeltaS : choice.Delta) is null;
-            double widest = choice.Delta - NarrowestRing ?? (choice.Profile == Profile.Fine ? 2.5 : 8);
+            bool free = paper ? (ring == 0 ? choice.DeltaS : choice.Delta) is null : choice.Radii is null;
+            double widest = choice.Delta - NarrowestRing ?? (paper ? 8 : 2.5);
             Add(free && widest > NarrowestRing, NarrowestRing, widest, rings[ring].OuterRadius - InnerRadius(rings, ring),
                 (p, width) => WithRingWidth(p, ring, width));
+        }
+
+        for (int i = 0; i < s.Cells?.Radii.Length; i++)
+        {
+            int ring = i;
+            CellShape shape = s.ShapeOf(1 + KeyCells.Sectors * ring);
+            Add(choice.KeyRadii is null, NarrowestRing, 3, shape.Outer - shape.Inner, (p, width) => WithKeyRingWidth(p, ring, width));
         }
     }
 
@@ -48,6 +57,14 @@ internal sealed class SearchSpace
         Ring[] rings = [.. point.Settings.Regions.Rings];
         rings[ring] = rings[ring] with { OuterRadius = InnerRadius(rings, ring) + width };
         return With(point, point.Settings with { Regions = new Partition(rings) });
+    }
+
+    private static OperatingPoint WithKeyRingWidth(OperatingPoint point, int ring, double width)
+    {
+        double[] radii = [.. point.Settings.Cells!.Radii];
+        double room = KeyCells.MaxRadius - (radii.Length - 1 - ring) * NarrowestRing;
+        radii[ring] = Math.Min(room, (ring == 0 ? point.Settings.DiscardRadius : radii[ring - 1]) + width);
+        return With(point, point.Settings with { Cells = new KeyCells(radii) });
     }
 
     private void Add(bool free, double low, double high, double value, Func<OperatingPoint, double, OperatingPoint> set)

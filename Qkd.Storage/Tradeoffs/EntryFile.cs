@@ -1,5 +1,6 @@
 using System.Text;
 using System.Text.Json;
+using System.Text.Json.Serialization;
 using Qkd.Solver.Model;
 using Qkd.Solver.Tradeoff;
 
@@ -8,16 +9,21 @@ namespace Qkd.Storage.Tradeoffs;
 /// <summary>The exchange format of docs/database.md: one entry a line, each a JSON object with its version and its certificate.</summary>
 internal static class EntryFile
 {
-    public const int Version = 1, MostEntries = 200_000;
+    public const int Version = 2, MostEntries = 200_000;
 
     private const int LongestLine = 1 << 18;
 
     // A setting left out must not pass as zero, nor may two readers of a line disagree about it.
-    private static readonly JsonSerializerOptions Strict = new(Json.Options) { RespectRequiredConstructorParameters = true, AllowDuplicateProperties = false };
+    private static readonly JsonSerializerOptions Strict = new(Json.Options)
+    {
+        RespectRequiredConstructorParameters = true,
+        AllowDuplicateProperties = false,
+    };
 
     public static string Write(TradeoffEntry e) => Json.Write(new Line(
-        Version, e.Settings.Gamma, e.Settings.PKey, e.Settings.Regions.Rings, e.Settings.DiscardRadius, e.Settings.Cutoff, e.Detector.EtaD, e.Detector.NuEl,
-        new DesignChannel(e.Design.Transmittance, e.Design.ExcessNoise, e.Design.Phase), e.Alpha, e.Kappa, e.F, e.Certificate));
+        e.AssumesCutoff ? 1 : Version, e.Settings.Gamma, e.Settings.PKey, e.Settings.Regions.Rings, e.Settings.DiscardRadius, e.Settings.Cutoff,
+        e.Detector.EtaD, e.Detector.NuEl, new DesignChannel(e.Design.Transmittance, e.Design.ExcessNoise, e.Design.Phase),
+        e.Alpha, e.Kappa, e.F, e.Certificate, e.Settings.Cells?.Radii));
 
     /// <summary>Reads and checks every entry, or refuses the file by its first bad line.</summary>
     public static List<CheckedEntry> Read(TextReader text, string name, CancellationToken cancellation)
@@ -68,8 +74,11 @@ internal static class EntryFile
         InputException.ThrowUnless(version <= Version, $"the entry has format version {version}, but this release reads up to {Version}: upgrade qkd");
         InputException.ThrowUnless(version >= 1, "the entry has no valid format version");
         Line line = JsonSerializer.Deserialize<Line>(text, Strict)!;
+        InputException.ThrowUnless(line.Certificate.Tail is null == (version == 1), "a certificate has a tail in format version 2, and only there");
+        KeyCells? cells = line.KeyRadii is null ? null : new KeyCells(line.KeyRadii);
         return new TradeoffEntry(
-            new ProtocolSettings(line.Gamma, line.PKey, new Partition(line.Rings), line.DiscardRadius, line.Cutoff), new Detector(line.EtaD, line.NuEl),
+            new ProtocolSettings(line.Gamma, line.PKey, new Partition(line.Rings), line.DiscardRadius, line.Cutoff, cells),
+            new Detector(line.EtaD, line.NuEl),
             new Channel(line.Design.Transmittance, line.Design.ExcessNoise, line.Design.Phase), line.Alpha, line.Kappa, line.F, line.Certificate);
     }
 
@@ -105,5 +114,6 @@ internal static class EntryFile
 
     private sealed record Line(
         int Version, double Gamma, double PKey, Ring[] Rings, double DiscardRadius, int Cutoff, double EtaD, double NuEl,
-        DesignChannel Design, double Alpha, double Kappa, double[] F, Certificate Certificate);
+        DesignChannel Design, double Alpha, double Kappa, double[] F, Certificate Certificate,
+        [property: JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)] double[]? KeyRadii = null);
 }

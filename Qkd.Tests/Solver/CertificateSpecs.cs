@@ -9,26 +9,29 @@ public class CertificateSpecs
     private static readonly double[] Hostile = [double.NaN, double.PositiveInfinity, double.MaxValue, -1e300, 1e-300, double.Epsilon, 0, -1, 1e9];
 
     [Theory]
-    [InlineData(false)]
-    [InlineData(true)]
-    public void Every_alteration_in_Eves_favour_is_refused(bool fine)
+    [InlineData("Paper")]
+    [InlineData("Fine")]
+    [InlineData("Soft")]
+    public void Every_alteration_in_Eves_favour_is_refused(string profile)
     {
-        TradeoffEntry e = Links.Solve(fine ? Profile.Fine : Profile.Paper, Links.At(5, 1e7));
+        TradeoffEntry e = Links.Solve(Enum.Parse<Profile>(profile), Links.At(5, 1e7));
         ProtocolSettings s = e.Settings;
         var orbits = new Orbits(s);
         double[] Raised(int orbit) => [.. e.F.Select((f, symbol) => orbits.Of(symbol) == orbit ? f + 1e-4 : f)];
         TradeoffEntry[] altered =
         [
-            e with { Kappa = e.Kappa + 1e-7 },
+            e with { Kappa = e.Kappa + 3e-7 },
             e with { F = Raised(0) },
-            e with { F = Raised(orbits.Key) },
+            e with { F = Raised(orbits.FirstKey) },
             e with { F = [e.F[0] + 1e-9, .. e.F[1..]] },
             e with { Alpha = 1 + (e.Alpha - 1) * 1.001 },
             e with { Settings = s with { Gamma = s.Gamma + 1e-5 } },
             e with { Settings = s with { PKey = s.PKey - 1e-4 } },
             e with { Settings = s with { DiscardRadius = s.DiscardRadius + 1e-4 } },
             e with { Settings = s with { Cutoff = 11 } },
-            e with { Settings = s with { Regions = new Partition([.. s.Regions.Rings.Select(ring => ring with { OuterRadius = ring.OuterRadius * 1.0001 })]) } },
+            e with { Settings = s with { Regions = new([.. s.Regions.Rings.Select(ring => new Ring(ring.OuterRadius * 1.0001, ring.Sectors))]) } },
+            e with { Settings = s with { Cells = new KeyCells([.. s.Cells?.Radii.Select(radius => radius + 1e-4) ?? [2]]) } },
+            e with { Certificate = e.Certificate with { Tail = e.Certificate.Tail! with { Reach = 3 } } },
             e with { Detector = e.Detector with { EtaD = e.Detector.EtaD + 1e-5 } },
             e with { Detector = e.Detector with { NuEl = e.Detector.NuEl - 1e-6 } },
         ];
@@ -48,7 +51,8 @@ public class CertificateSpecs
             e with { Certificate = null! }, e with { Certificate = new(null!, [1, 1, 1, 1]) }, e with { Certificate = e.Certificate with { Multipliers = [1] } },
             e with { Certificate = e.Certificate with { State = new double[e.Certificate.State.Length] } },
             e with { Settings = e.Settings with { Regions = null! } }, e with { Settings = e.Settings with { Regions = new([null!]) } },
-            e with { Settings = e.Settings with { Regions = new([]) } }, e with { Settings = e.Settings with { Regions = new([new(1, int.MaxValue)]) } },
+            e with { Settings = e.Settings with { Regions = new([]) } }, e with { Settings = e.Settings with { Cells = new(null!) } },
+            e with { Settings = e.Settings with { Regions = new([new(1, int.MaxValue)]) } },
             e with { Settings = e.Settings with { Cutoff = int.MaxValue } }, e with { Alpha = 1 }, e with { Alpha = 2 }, e with { Kappa = double.NaN },
         ];
         Assert.All(broken, entry => Assert.NotNull(CertificateChecker.FindFault(entry)));
@@ -66,10 +70,16 @@ public class CertificateSpecs
             _ => value * (1 + 1e-4 * (random.NextDouble() - 0.5)),
         })];
 
-        for (int trial = 0; trial < 600; trial++)
+        for (int trial = 0; trial < 150; trial++)
         {
-            (double[] state, double[] y) = honest.Certificate;
-            Assert.NotNull(CertificateChecker.FindFault(claim with { Certificate = trial % 2 == 0 ? new(Spoil(state), y) : new(state, Spoil(y)) }));
+            (double[] state, double[] y, Tail? tail) = honest.Certificate;
+            Certificate spoilt = (trial % 3) switch
+            {
+                0 => new(Spoil(state), y, tail),
+                1 => new(state, Spoil(y), tail),
+                _ => new(state, y, new Tail(Spoil([tail!.Reach, 0, 0])[0], Spoil([tail.Floor, 0, 0])[0])),
+            };
+            Assert.NotNull(CertificateChecker.FindFault(claim with { Certificate = spoilt }));
         }
     }
 

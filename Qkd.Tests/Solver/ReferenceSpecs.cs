@@ -32,9 +32,11 @@ public class ReferenceSpecs
         LinkModel link = Links.At(km, rounds);
         TradeoffEntry entry = Links.Solve(Profile.Paper, link);
 
-        Assert.Null(CertificateChecker.FindFault(entry));
-        Assert.Equal(entropy, ExpectedKey.EntropyPerRound(entry, link), 1e-6);
-        Assert.Equal(keyFraction, ExpectedKey.Fraction(entry, link), 1e-6);
+        Assert.Null(CertificateChecker.FindUnproven(entry));
+        // The reference is the bound within a cutoff. Lifting it costs 1.5e-6 bits at 0 km, and less elsewhere.
+        double tolerance = km == 0 ? 2e-6 : 1e-6;
+        Assert.Equal(entropy, ExpectedKey.EntropyPerRound(entry, link), tolerance);
+        Assert.Equal(keyFraction, ExpectedKey.Fraction(entry, link), tolerance);
         // Symbol 11 lies in region A, and symbol 00 in region C.
         double[] expected = [opposite, adjacent, same, adjacent, ring, same, adjacent, opposite, adjacent, ring, key];
         double[] found = [.. entry.F[..5], .. entry.F[18..23], entry.F[24]];
@@ -50,18 +52,37 @@ public class ReferenceSpecs
     [InlineData(5, 1e8, 0.98, 0.89, -4.58, 0.6, 0.795631, 0.232740, 1.246309, 1.1276e-01)]
     [InlineData(40, 1e8, 0.72, 0.5, -3.7, 0.6, 0.725881, 0.401176, 0.710460, 2.6725e-03)]
     public void Fine_regions_and_discarding_have_the_reference_entropy_and_key(
-        double km, double rounds, double gamma, double pKey, double logAlpha, double discardRadius, double kept, double errorRate, double entropy, double keyFraction)
+        double km, double rounds, double gamma, double pKey, double logAlpha, double discardRadius,
+        double kept, double errorRate, double entropy, double keyFraction)
     {
         LinkModel link = Links.At(km, rounds, efficiency: 0.96);
         var settings = new ProtocolSettings(gamma, pKey, Partition.Fine([0.5, 0.9, 1.3, 1.7, 2.1, 2.6, 3.2]), discardRadius);
         TradeoffEntry entry = Links.Solve(new OperatingPoint(settings, 1 + Math.Pow(10, logAlpha)), link);
 
-        Assert.Null(CertificateChecker.FindFault(entry));
+        Assert.Null(CertificateChecker.FindUnproven(entry));
         Assert.Equal(kept, HonestStatistics.KeptShare(settings, link.Detector, link.Channel), 1e-6);
         Assert.Equal(errorRate, HonestStatistics.BitErrorRate(settings, link.Detector, link.Channel), 1e-6);
         Assert.Equal(entropy, ExpectedKey.EntropyPerRound(entry, link), 2e-6);
         // The reference has five digits.
         Assert.Equal(keyFraction, ExpectedKey.Fraction(entry, link), 2e-6 + 5e-5 * keyFraction);
+    }
+
+    [Theory]
+    [InlineData(5, 1e6, 0.834, 0.702, -2.78, 1.1613754, 0.0545161, 0.65, 1.01, 1.33, 1.65, 2.0, 2.42, 3.24)]
+    [InlineData(5, 1e7, 0.903, 0.846, -3.72, 1.4030469, 0.1129375, 0.65, 1.04, 1.38, 1.72, 2.08, 2.5, 3.4)]
+    [InlineData(5, 1e8, 0.963, 0.913, -4.56, 1.5051480, 0.1556534, 0.65, 1.06, 1.43, 1.78, 2.15, 2.58, 3.71)]
+    [InlineData(20, 1e7, 0.733, 0.794, -3.29, 1.3912991, 0.0204194, 0.57, 0.92, 1.23, 1.54, 1.88, 2.29, 3.18)]
+    [InlineData(40, 1e8, 0.682, 0.848, -3.83, 1.5323030, 0.0065763, 0.6, 0.94, 1.22, 1.5, 1.81, 2.19, 2.78)]
+    public void Key_cells_have_the_reference_entropy_and_key(
+        double km, double rounds, double gamma, double pKey, double logAlpha, double entropy, double keyFraction, params double[] radii)
+    {
+        LinkModel link = Links.At(km, rounds, efficiency: 0.96);
+        var settings = new ProtocolSettings(gamma, pKey, Partition.Fine(radii), 0.3, Cells: new KeyCells([0.8, 1.3, radii[^1]]));
+        TradeoffEntry entry = Links.Solve(new OperatingPoint(settings, 1 + Math.Pow(10, logAlpha)), link);
+
+        Assert.Null(CertificateChecker.FindUnproven(entry));
+        Assert.Equal(entropy, ExpectedKey.EntropyPerRound(entry, link), 2e-6);
+        Assert.Equal(keyFraction, ExpectedKey.Fraction(entry, link), 2e-6);
     }
 
     [Theory]
@@ -77,7 +98,8 @@ public class ReferenceSpecs
         double[] q = new Orbits(settings).Sum(HonestStatistics.Frequencies(settings, link.Detector, link.Channel));
 
         Assert.Equal(errorRate, HonestStatistics.BitErrorRate(settings, link.Detector, link.Channel), 1e-9);
-        Assert.All(new[] { same, adjacent, opposite, ring, beyond }.Zip(q), pair => Assert.Equal(1, pair.Second / (1 - settings.PKey) / pair.First, 1e-8));
+        Assert.All(new[] { same, adjacent, opposite, ring, beyond }.Zip(q), pair =>
+            Assert.Equal(1, pair.Second / (1 - settings.PKey) / pair.First, 1e-8));
     }
 
     [Theory]

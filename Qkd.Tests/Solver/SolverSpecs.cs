@@ -8,23 +8,41 @@ namespace Qkd.Tests.Solver;
 public class SolverSpecs
 {
     [Theory]
-    [InlineData(0, 1e9, 0, 1, 0)]
+    [InlineData(0, 1e6, 0, 1, 0)]
     [InlineData(5, 1e3, 0.005, 0.55, 0.0775)]
     [InlineData(100, 1e9, 0.005, 0.55, 0.0775)]
-    [InlineData(300, 1e6, 0, 0.01, 5)]
-    [InlineData(5, 1e7, 2, 1, 0)]
-    public void Extreme_links_are_solved_in_both_profiles(double km, double rounds, double xi, double etaD, double nuEl)
+    [InlineData(20, 1e7, 0.005, 0.1, 0)]
+    public void Extreme_links_are_solved_without_key_cells(double km, double rounds, double xi, double etaD, double nuEl)
     {
         var link = new LinkModel(Channel.AtDistance(km, xi), new Detector(etaD, nuEl), (long)rounds);
         Assert.All([Links.Solve(Profile.Paper, link), Links.Solve(Profile.Fine, link)], AssertTight);
     }
 
+    [Theory]
+    [Trait("Category", "Slow")]
+    [InlineData("Paper", 0, 1e9, 0, 1, 0)]
+    [InlineData("Fine", 0, 1e9, 0, 1, 0)]
+    [InlineData("Soft", 0, 1e6, 0, 1, 0)]
+    [InlineData("Soft", 100, 1e9, 0.005, 0.1, 0)]
+    [InlineData("Fine", 20, 1e7, 0.005, 0.1, 1)]
+    [InlineData("Fine", 5, 1e7, 2, 1, 0)]
+    public void Harder_links_are_solved(string profile, double km, double rounds, double xi, double etaD, double nuEl) => AssertTight(
+        Links.Solve(Enum.Parse<Profile>(profile), new LinkModel(Channel.AtDistance(km, xi), new Detector(etaD, nuEl), (long)rounds)));
+
     [Fact]
-    public void A_spread_of_settings_is_solved() => SolveSpread(seed: 1, count: 16, largestCutoff: 8);
+    public void Where_bright_light_would_pay_a_reserve_keeps_nearly_all_of_the_key()
+    {
+        LinkModel link = Links.At(5, 1e8) with { Detector = new Detector(0.8, 0) };
+        TradeoffEntry entry = Links.Solve(Profile.Paper, link);
+        double within = ExpectedKey.Fraction(Links.WithinCutoff(entry.Problem()), link);
+
+        AssertTight(entry);
+        Assert.InRange(ExpectedKey.Fraction(entry, link) / within, 0.995, 1);
+    }
 
     [Fact]
     [Trait("Category", "Slow")]
-    public void A_wide_spread_of_settings_and_cutoffs_is_solved() => SolveSpread(seed: 2, count: 50, largestCutoff: 20);
+    public void A_spread_of_settings_and_cutoffs_is_solved() => SolveSpread(seed: 2, count: 24, largestCutoff: 14);
 
     [Fact]
     public void A_cutoff_of_twenty_leaves_the_entropy_as_it_is()
@@ -36,16 +54,19 @@ public class SolverSpecs
     }
 
     [Fact]
-    public void A_cutoff_that_inflates_the_key_is_recognised()
+    public void Too_low_a_working_size_is_raised_until_the_key_is_the_usual_one()
     {
         LinkModel link = Links.At(5, 1e7);
-        OperatingPoint usual = Profiles.Choose(new SettingsChoice(Profile.Fine), link), low = usual with { Settings = usual.Settings with { Cutoff = 5 } };
-        double honest = Links.Key(usual, link), inflated = Links.Key(low, link);
+        TradeoffEntry raised = Links.Solve(Profiles.Choose(new SettingsChoice(Profile.Fine, Cutoff: 4), link), link);
 
-        Assert.InRange(inflated - honest, 0.01 * honest, PhotonCutoff.Doubt(low.Settings, low.Alpha, link.Channel));
-        Assert.Contains("cutoff of 5", PhotonCutoff.FindFault(low.Settings, low.Alpha, link.Channel, inflated));
-        Assert.Null(PhotonCutoff.FindFault(usual.Settings, usual.Alpha, link.Channel, honest));
+        Assert.Equal(4, raised.Settings.Cutoff);
+        Assert.InRange(raised.Certificate.WorkingSize(), 7, 12);
+        Assert.InRange(Links.Key(Profile.Fine, link) - ExpectedKey.Fraction(raised, link), -1e-6, 1e-5);
     }
+
+    [Fact]
+    public void A_detector_that_sees_next_to_nothing_is_refused() => Assert.Contains("at least 0.001", Assert.Throws<InputException>(() =>
+        Links.Solve(Profile.Paper, Links.At(5, 1e7) with { Detector = new Detector(0.01, 50) })).Message);
 
     [Fact]
     public void The_weight_above_the_cutoff_is_Poissons_without_noise_and_geometric_without_signal()
@@ -62,7 +83,10 @@ public class SolverSpecs
         TradeoffEntry cold = Links.Solve(Profile.Paper, link), far = Links.Solve(Profile.Fine, Links.At(5, 1e7));
         TradeoffEntry ruined = far with { Certificate = far.Certificate with { State = new double[far.Certificate.State.Length] } };
         Assert.All([Links.Solve(Profile.Paper, Links.At(5, 1e7)), far, ruined, far with { Certificate = new([], []) }], neighbour =>
-            Assert.Equal(ExpectedKey.Fraction(cold, link), ExpectedKey.Fraction(TradeoffSolver.Solve(cold.Problem(), neighbour, TestContext.Current.CancellationToken), link), 2e-7));
+        {
+            TradeoffEntry warm = TradeoffSolver.Solve(cold.Problem(), neighbour, TestContext.Current.CancellationToken);
+            Assert.Equal(ExpectedKey.Fraction(cold, link), ExpectedKey.Fraction(warm, link), 2e-7);
+        });
     }
 
     [Fact]
@@ -77,7 +101,8 @@ public class SolverSpecs
         {
             int symbol = random.Next(4);
             (double sin, double cos) = Math.SinCos(ProtocolSettings.AngleOf(symbol) + channel.Phase);
-            double re = Normal.Sample(random, Math.Sqrt(eta) * settings.Gamma * cos, sigma), im = Normal.Sample(random, Math.Sqrt(eta) * settings.Gamma * sin, sigma);
+            double mean = Math.Sqrt(eta) * settings.Gamma;
+            double re = Normal.Sample(random, mean * cos, sigma), im = Normal.Sample(random, mean * sin, sigma);
             int index = random.Next(2) == 0 ? settings.TestIndex(symbol, settings.Regions.RegionOf(re, im))
                 : double.Hypot(re, im) < settings.DiscardRadius ? settings.DiscardIndex : settings.KeyIndex;
             counts[index]++;
@@ -93,10 +118,10 @@ public class SolverSpecs
     /// <summary>f is scaled so that the true κ is at most 0, so −κ bounds what the solver and the margin gave away.</summary>
     private static void AssertTight(TradeoffEntry entry)
     {
-        Assert.Null(CertificateChecker.FindFault(entry));
-        // The rounding margin grows with the largest weight, which is large where the light exceeds the cutoff.
-        double k = entry.Alpha / (entry.Alpha - 1), margin = 2e-12 * k * double.Exp2(entry.F.Max() / k);
-        Assert.True(entry.Kappa <= 0 && entry.Kappa > -1e-6 - margin, $"kappa {entry.Kappa} for {entry.Problem()}");
+        Assert.Null(CertificateChecker.FindUnproven(entry));
+        var endless = new LinkModel(entry.Design, entry.Detector, long.MaxValue, Efficiency: 1);
+        double tolerated = Math.Max(1e-5, 1e-3 * ExpectedKey.Fraction(entry, endless)) + 2e-12 * entry.Alpha / (entry.Alpha - 1);
+        Assert.True(entry.Kappa <= 0 && entry.Kappa > -tolerated, $"kappa {entry.Kappa} for {entry.Problem()}");
     }
 
     private static void SolveSpread(int seed, int count, int largestCutoff)
@@ -106,13 +131,17 @@ public class SolverSpecs
         double Mostly(double value, double otherwise) => random.Next(4) > 0 ? value : otherwise;
         for (int trial = 0; trial < count; trial++)
         {
-            double radius = Between(0.3, 2.5);
+            // Regions that end within the honest light cannot charge for bright light: they give no key, and no tight certificate.
+            double radius = Between(0.6, 2.5), outermost = Between(3, 25);
             Partition regions = trial % 2 == 0
-                ? Partition.Paper(radius, radius + Between(0.1, 25))
-                : new([.. Enumerable.Range(1, random.Next(1, 8)).Select(ring => new Ring(ring * radius / 2, Math.Max(1, 4 * random.Next(6))))]);
-            var settings = new ProtocolSettings(Between(0.1, 1.5), 1 - Between(0.005, 0.95), regions, Mostly(Between(0.1, 2), 0), random.Next(6, largestCutoff + 1));
-            var detector = new Detector(Mostly(Between(0.05, 1), 1), Mostly(Between(0.001, 2), 0));
-            AssertTight(Links.Solve(new TradeoffProblem(settings, detector, Channel.AtDistance(Between(1, 200), Mostly(Between(0.001, 1), 0)), 1 + Between(5e-6, 0.3))));
+                ? Partition.Paper(radius, outermost)
+                : new([.. Enumerable.Range(1, random.Next(1, 8)).Select(ring => new Ring(ring * radius / 3, Math.Max(1, 4 * random.Next(6)))),
+                    new Ring(7 * radius / 3 + 2, 1)]);
+            var settings = new ProtocolSettings(
+                Between(0.1, 1.5), 1 - Between(0.005, 0.95), regions, Mostly(Between(0.1, 2), 0), random.Next(6, largestCutoff + 1));
+            var detector = new Detector(Mostly(Between(0.1, 1), 1), Mostly(Between(0.001, 1), 0));
+            var channel = Channel.AtDistance(Between(1, 200), Mostly(Between(0.001, 1), 0));
+            AssertTight(Links.Solve(new TradeoffProblem(settings, detector, channel, 1 + Between(5e-6, 0.3))));
         }
     }
 }

@@ -20,18 +20,59 @@ public class TuningSpecs
         Assert.InRange(Links.Key(Profile.Fine, link) / Links.Key(Profile.Paper, link), gain, 10);
     }
 
-    [Fact]
-    public void Every_row_of_the_fine_table_suits_the_codes_and_the_cutoff() => Assert.All(Profiles.Table(Profile.Fine), row =>
+    [Theory]
+    [InlineData(5, 1e6, 1.55)]
+    [InlineData(5, 1e8, 1.37)]
+    [InlineData(40, 1e8, 1.7)]
+    public void The_soft_profile_multiplies_the_fine_ones_key(double km, double rounds, double gain)
     {
-        Channel channel = Channel.AtDistance(row.DistanceKm);
-        Assert.InRange(HonestStatistics.BitErrorRate(row.Point.Settings, Detector.Paper, channel), ExpectedKey.LowestErrorRate, ExpectedKey.HighestErrorRate);
-        Assert.InRange(PhotonCutoff.Doubt(row.Point.Settings, row.Point.Alpha, channel), 0, 0.005);
+        LinkModel link = Links.At(km, rounds, efficiency: 0.96);
+        Assert.InRange(Links.Key(Profile.Soft, link) / Links.Key(Profile.Fine, link), gain, 10);
+    }
+
+    [Fact]
+    public void Every_row_of_our_tables_suits_the_codes() => Assert.All(Profiles.Table(Profile.Fine).Concat(Profiles.Table(Profile.Soft)), row =>
+    {
+        row.Point.Settings.Validate();
+        double errorRate = ExpectedKey.EquivalentErrorRate(row.Point.Settings, Links.At(row.DistanceKm, row.Rounds));
+        Assert.InRange(errorRate, ExpectedKey.LowestErrorRate, ExpectedKey.HighestErrorRate);
     });
 
     [Fact]
     [Trait("Category", "Slow")]
-    public void Every_row_of_the_fine_table_gives_key() =>
-        Assert.All(Profiles.Table(Profile.Fine), row => Assert.InRange(Links.Key(row.Point, Links.At(row.DistanceKm, row.Rounds, efficiency: 0.96)), 0, 1));
+    public void Every_fine_row_and_the_longest_soft_rows_give_key()
+    {
+        IEnumerable<ProfileRow> longest = Profiles.Table(Profile.Soft).GroupBy(row => row.Rounds, (_, rows) => rows.Last());
+        Assert.All(Profiles.Table(Profile.Fine).Concat(longest), row =>
+            Assert.InRange(Links.Key(row.Point, Links.At(row.DistanceKm, row.Rounds, efficiency: 0.96)), 0, 1));
+    }
+
+    [Fact]
+    public void A_pinned_discard_radius_and_pinned_key_radii_make_room_for_each_other()
+    {
+        LinkModel link = Links.At(5, 1e7);
+        ProtocolSettings Choose(SettingsChoice choice) => Profiles.Choose(choice, link).Settings;
+
+        Assert.InRange(Choose(new(Profile.Soft, DiscardRadius: 1.5)).Cells!.Radii[0], 1.6, 3);
+        Assert.Equal(0.05, Choose(new(Profile.Soft, KeyRadii: [0.1, 1])).DiscardRadius);
+        Assert.Throws<InputException>(() => Choose(new(Profile.Soft, DiscardRadius: 1, KeyRadii: [0.8, 2])));
+        Assert.Throws<InputException>(() => Choose(new(Profile.Fine, KeyRadii: [0.8, 2])));
+    }
+
+    [Fact]
+    [Trait("Category", "Slow")]
+    public void The_optimiser_moves_poor_key_cells_to_where_the_table_has_them()
+    {
+        LinkModel link = Links.At(10, 1e7, efficiency: 0.96);
+        OperatingPoint row = Profiles.Choose(new SettingsChoice(Profile.Soft), link);
+        ProtocolSettings s = row.Settings;
+        var choice = new SettingsChoice(
+            Profile.Soft, s.Gamma, s.PKey, Alpha: row.Alpha, Radii: [.. s.Regions.Rings.Select(ring => ring.OuterRadius)]);
+        OperatingPoint poor = row with { Settings = s with { DiscardRadius = 0.7, Cells = new KeyCells([0.9, 1.1, 1.8]) } };
+
+        Assert.InRange(Links.Key(poor, link) / Links.Key(row, link), 0, 0.95);
+        Assert.InRange(Links.Key(Optimiser.From(poor, choice, link, Stop), link) / Links.Key(row, link), 0.997, 1.02);
+    }
 
     [Fact]
     public void Choosing_takes_the_nearest_row_and_keeps_what_is_pinned()

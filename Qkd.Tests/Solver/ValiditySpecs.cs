@@ -20,11 +20,12 @@ public class ValiditySpecs
         (ProtocolSettings s, Detector d) = (e.Settings, e.Detector);
         ProtocolSettings[] others =
         [
-            s with { Gamma = s.Gamma + 1e-9 }, s with { PKey = s.PKey - 1e-9 }, s with { Cutoff = 9 }, s with { DiscardRadius = s.DiscardRadius + 1e-9 },
-            s with { Regions = new Partition(s.Regions.Rings[1..]) },
+            s with { Gamma = s.Gamma + 1e-9 }, s with { PKey = s.PKey - 1e-9 }, s with { DiscardRadius = s.DiscardRadius + 1e-9 },
+            s with { Regions = new Partition(s.Regions.Rings[1..]) }, s with { Cells = new KeyCells([2]) },
         ];
 
         Assert.True(e.IsValidFor(s, d));
+        Assert.True(e.IsValidFor(s with { Cutoff = 12 }, d));
         Assert.True(e.IsValidFor(s, d with { NuEl = Math.BitIncrement(d.NuEl) }));
         Assert.All(others, other => Assert.False(e.IsValidFor(other, d)));
         Assert.False(e.IsValidFor(s, d with { EtaD = d.EtaD + 1e-9 }));
@@ -32,16 +33,20 @@ public class ValiditySpecs
     }
 
     [Fact]
-    public void A_function_for_which_more_electronic_noise_lowers_kappa_is_not_valid_for_more()
+    public void More_electronic_noise_can_lower_kappa_only_under_a_cutoff()
     {
         // Rewarding the outermost region pays most at the cutoff, and detector noise pushes outcomes further out than any allowed state.
-        TradeoffEntry paper = Links.Solve(Profile.Paper, Links.At(5, 1e8));
-        TradeoffEntry entry = Links.Recertified(paper with { F = new Orbits(paper.Settings).Spread([0, 0, 0, 0, 100, 0]), Alpha = 1.001 });
-        Detector noisier = entry.Detector with { NuEl = entry.Detector.NuEl + 0.01 };
+        TradeoffProblem problem = Links.Solve(Profile.Paper, Links.At(5, 1e8)).Problem() with { Alpha = 1.001 };
+        double[] f = [0, 0, 0, 0, 100, 0];
+        Detector noisier = problem.Detector with { NuEl = problem.Detector.NuEl + 0.01 };
+        TradeoffEntry old = Links.WithinCutoff(problem, f), renewed = Links.Recertified(old);
 
-        Assert.Null(CertificateChecker.FindFault(entry));
-        Assert.InRange(Links.Recertified(entry with { Detector = noisier }).Kappa, double.MinValue, entry.Kappa - 1e-3);
-        Assert.False(entry.IsValidFor(entry.Settings, noisier));
+        Assert.Null(CertificateChecker.FindFaultAsStated(old));
+        Assert.InRange(Links.WithinCutoff(problem with { Detector = noisier }, f).Kappa, double.MinValue, old.Kappa - 1e-3);
+        Assert.False(old.IsValidFor(problem.Settings, noisier));
+        Assert.False(old.IsValidFor(problem.Settings with { Cutoff = 11 }, problem.Detector));
+        Assert.True(renewed.IsValidFor(problem.Settings, noisier));
+        Assert.InRange(Links.Recertified(old with { Detector = noisier }).Kappa, renewed.Kappa - 0.02, double.MaxValue);
     }
 
     private static void Probe(int seed, int trials)
@@ -57,8 +62,10 @@ public class ValiditySpecs
             var detector = new Detector(entry.Detector.EtaD - Mismatch(0.3), entry.Detector.NuEl + Mismatch(0.3));
 
             Assert.True(entry.IsValidFor(session, detector), $"{entry.Problem()} for {detector}");
-            // Both are certified from below, each with its own gap.
-            Assert.InRange(Links.Recertified(entry with { Settings = session, Detector = detector }).Kappa, entry.Kappa - 2e-7, double.MaxValue);
+
+            // The worst state within the working size is one that κ must cover. Its bound is certified from below, with a gap.
+            TradeoffProblem actual = entry.Problem() with { Settings = session, Detector = detector };
+            Assert.InRange(Links.WithinCutoff(actual, new Orbits(session).Pick(entry.F)).Kappa, entry.Kappa - 2e-7, double.MaxValue);
         }
     }
 }

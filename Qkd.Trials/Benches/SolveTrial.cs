@@ -32,7 +32,7 @@ internal static class SolveTrial
         return new SolveTiming(
             problems.Length, fresh, solved.Select(solve => solve.Seconds).Median(),
             NeighbourSeconds: Median(entry => TradeoffSolver.Solve(entry.Problem() with { Detector = next }, entry, cancellation)),
-            CheckSeconds: Median(entry => CertificateChecker.FindFault(entry)));
+            CheckSeconds: Median(CertificateChecker.FindUnproven));
     }
 
     private static (T Result, double Seconds) Time<T>(Func<T> work)

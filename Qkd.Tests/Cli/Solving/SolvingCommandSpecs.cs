@@ -2,6 +2,7 @@ using System.Text.Json.Nodes;
 using Qkd.Cli.Solving;
 using Qkd.Hosting.Configuration;
 using Qkd.Solver.Tradeoff;
+using Qkd.Solver.Tuning;
 using Qkd.Storage;
 using Qkd.Storage.Tradeoffs;
 
@@ -24,23 +25,34 @@ public class SolvingCommandSpecs
 
     [Fact]
     [Trait("Category", "Slow")]
-    public async Task Solve_says_what_would_give_key_and_distrusts_a_low_cutoff()
+    public async Task Solve_says_what_would_give_key_and_raises_a_low_cutoff()
     {
-        Assert.Contains("a fibre of", (await QkdCommand.Run("solve", "--distance", "150")).Output);
-        JsonNode inflated = Assert.Single((await QkdCommand.Run("solve", "--cutoff", "4", "--json")).Json());
-        Assert.Equal(0, (long)inflated["keyBits"]!);
-        Assert.Contains("raise the cutoff", (string?)inflated["advice"]);
+        Assert.Contains("a fibre of", (await QkdCommand.Run("solve", "--profile", "fine", "--distance", "150")).Output);
+        JsonNode raised = Assert.Single((await QkdCommand.Run("solve", "--profile", "paper", "--cutoff", "4", "--json")).Json());
+        Assert.Equal(0.051295, (double)raised["keyFraction"]!, 2e-5);
+        Assert.Equal((4, false), ((int)raised["cutoff"]!, (bool)raised["assumesCutoff"]!));
+        Assert.InRange((int)raised["workingSize"]!, 6, 12);
     }
 
     [Fact]
     [Trait("Category", "Slow")]
-    public async Task A_session_whose_light_exceeds_the_cutoff_gives_no_key()
+    public async Task A_low_cutoff_neither_inflates_nor_loses_a_sessions_key()
     {
         using var folder = new TempFolder();
-        JsonNode report = Assert.Single((await QkdCommand.Run("run", "--rounds", "1e6", "--cutoff", "4", "--seed", "1", "--data", folder.Path, "--json")).Json());
-        Assert.Equal("no-key", (string?)report["outcome"]);
-        Assert.Contains("raise the cutoff", (string?)report["reason"]);
+        async Task<double> KeyBits(string cutoff) => (double)Assert.Single((await QkdCommand.Run(
+            "run", "--profile", "fine", "--rounds", "1e6", "--cutoff", cutoff, "--seed", "1", "--data", folder[cutoff], "--json")).Json())["keyBits"]!;
+        Assert.InRange(await KeyBits("4") / await KeyBits("10"), 0.98, 1.02);
     }
+
+    [Theory]
+    [InlineData("Soft", "key-radii=0.8,1.3,3")]
+    [InlineData("Soft", "key-radii=0.8,1.3,3", "radii=1,2,3", "discard-radius=0.2")]
+    [InlineData("Soft", "profile=soft", "discard-radius=1")]
+    [InlineData("Fine", "radii=1,2,3")]
+    [InlineData("Fine", "discard-radius=0.5")]
+    [InlineData("Paper", "delta=3")]
+    public void Radii_imply_their_profile(string profile, params string[] options) =>
+        Assert.Equal(profile, $"{Profiles.Of(Assert.Single(Read(options)).Settings)}");
 
     [Fact]
     [Trait("Category", "Slow")]
@@ -98,6 +110,8 @@ public class SolvingCommandSpecs
     [InlineData("at most 200000", "xi=0:1:0.001", "nu-el=0:1:0.001")]
     [InlineData("smaller than delta", "delta=1", "delta-s=0.5:1.5:0.5")]
     [InlineData("belong to profile paper", "profile=fine", "delta=3")]
+    [InlineData("belong to profile soft", "profile=fine", "key-radii=1,2")]
+    [InlineData("key radius 1 ", "key-radii=2,1")]
     [InlineData("larger than the radius inside", "radii=1,0.5")]
     public void A_bad_grid_is_refused_with_its_cause(string cause, params string[] options) =>
         Assert.Contains(cause, Assert.Throws<InputException>(() => Read(options)).Message);

@@ -27,7 +27,9 @@ public class EntryFileSpecs
     [InlineData("kappa", "\"NaN\"", "not finite")]
     [InlineData("nuEl", null, "nuEl")]
     [InlineData("certificate", "null", "ertificate")]
-    [InlineData("version", "2", "upgrade qkd")]
+    [InlineData("version", "3", "upgrade qkd")]
+    [InlineData("version", "1", "has a tail")]
+    [InlineData("keyRadii", "[1, 2]", "wrong length")]
     public void An_altered_line_is_refused_by_its_number(string field, string? value, string cause)
     {
         JsonObject line = JsonNode.Parse(EntryFile.Write(Entry))!.AsObject();

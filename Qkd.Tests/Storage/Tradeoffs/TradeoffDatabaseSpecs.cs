@@ -34,6 +34,42 @@ public sealed class TradeoffDatabaseSpecs : IDisposable
     }
 
     [Fact]
+    public void An_entry_with_key_cells_comes_back_whole_and_serves_only_its_cells()
+    {
+        TradeoffEntry soft = Links.Solve(Problem with { Settings = Problem.Settings with { Cells = new KeyCells([1.2]) } });
+        double[] counts = HonestStatistics.Frequencies(soft.Settings, soft.Detector, soft.Design);
+        database.Add(soft, live: false);
+
+        Assert.Equivalent(soft, database.Find(soft.Id), strict: true);
+        Assert.Equal(soft.Id, EntryFile.Read(new StringReader(EntryFile.Write(soft)), "e", TestContext.Current.CancellationToken)[0].Entry.Id);
+        Assert.Equal([soft.Id], database.Rank(soft.Settings with { Cutoff = 12 }, soft.Detector, counts, Penalty, 5));
+        Assert.Empty(database.Rank(soft.Settings with { Cells = new KeyCells([1.3]) }, soft.Detector, counts, Penalty, 5));
+        Assert.Empty(Rank(database, 5));
+    }
+
+    [Fact]
+    public void An_entry_that_assumes_a_cutoff_is_kept_as_it_is_until_a_session_wants_it_and_then_certified_anew()
+    {
+        TradeoffProblem problem = Problem with { Settings = Problem.Settings with { Cutoff = 10 } };
+        TradeoffEntry old = Links.WithinCutoff(problem), worse = Links.WithinCutoff(problem with { Detector = new Detector(0.55, 0.07) });
+        database.Add([new CheckedEntry(old), new CheckedEntry(worse)], live: false);
+
+        Assert.Equivalent(old, database.Find(old.Id), strict: true);
+        Assert.StartsWith("{\"version\":1,", EntryFile.Write(old));
+        Assert.Null(database.Best([old.Id], Observed, Penalty));
+        Assert.Null(database.FindBuilt(problem));
+
+        TradeoffEntry renewed = database.Find(Assert.Single(database.Rank(problem.Settings, problem.Detector, Observed, Penalty, 1)))!;
+        Assert.False(renewed.AssumesCutoff);
+        Assert.Equal(old.Kappa, renewed.Kappa, TradeoffSolver.ToleratedBits);
+        Assert.Equal(renewed.Id, database.FindBuilt(problem)?.Id);
+        Assert.Equal([worse.Id, renewed.Id], database.All().Select(row => row.Id));
+
+        Assert.Equal(2, database.Rank(problem.Settings, problem.Detector, Observed, Penalty, int.MaxValue).Count);
+        Assert.All(database.All(), row => Assert.False(row.Entry!.AssumesCutoff));
+    }
+
+    [Fact]
     public void Ranking_takes_only_valid_entries_in_the_order_of_the_theorems_formula()
     {
         TradeoffEntry[] valid =

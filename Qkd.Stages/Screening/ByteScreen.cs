@@ -7,7 +7,7 @@ namespace Qkd.Stages.Screening;
 /// <summary>Checks that Alice's symbols, or the outcomes of a receiver that categorises, are fresh in every round.</summary>
 internal sealed class ByteScreen : IDisposable
 {
-    private const int Planes = 3, Lags = Correlations.Lags, BlocksBetweenSearches = 128;
+    private const int Planes = 3, Lags = Correlations.Lags, BlocksBetweenSearches = 256;
 
     private readonly bool symbols;
     private readonly RepeatFinder[] repeats;
@@ -42,7 +42,7 @@ internal sealed class ByteScreen : IDisposable
             SearchEchoes(rounds[..Math.Min(rounds.Length, EchoSearch.Rounds)]);
         }
 
-        Correlate(Math.Max(0, words - 1));
+        Correlate(Correlations.Wants(blocks - 1) ? Math.Max(0, words - 1) : 0);
         seen += rounds.Length;
     }
 

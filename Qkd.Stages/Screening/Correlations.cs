@@ -18,11 +18,14 @@ internal sealed class Correlations
     private long count;
 
     /// <summary>E|y − mean|².</summary>
-    public double Spread => Covariance(0, 0) + Covariance(0, 1);
+    private double Spread => Covariance(0, 0) + Covariance(0, 1);
 
     /// <summary>The strongest correlation between rounds.</summary>
     public (int Lag, double Value) Strongest => count == 0 || !(Spread > 0) ? (1, 0) : Enumerable.Range(4, 4 * Lags)
         .Select(index => (Lag: index / 4, Value: 2 * Covariance(index / 4, index % 4) / Spread)).MaxBy(found => Math.Abs(found.Value));
+
+    /// <summary>The first few million rounds resolve the tolerance, so later ones are only sampled.</summary>
+    public static bool Wants(long block) => block < 64 || block % 4 == 0;
 
     /// <summary>Takes a few thousand rounds at most, since it adds in single precision. The last few serve only as partners.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]

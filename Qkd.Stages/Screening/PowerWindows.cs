@@ -23,6 +23,8 @@ internal sealed class PowerWindows(double floor)
 
     public double Mean => whole.Mean;
 
+    public bool IsFinite => double.IsFinite(whole.Squares);
+
     /// <summary>Takes |y|² of the next rounds, and leaves out what does not fill a shortest window.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Append(ReadOnlySpan<float> powers)

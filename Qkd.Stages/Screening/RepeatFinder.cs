@@ -60,22 +60,36 @@ internal sealed class RepeatFinder
     private static UInt128 Window(ReadOnlySpan<ulong> words, int bit) =>
         bit == 0 ? new(words[1], words[0]) : new(words[1] >> bit | words[2] << 64 - bit, words[0] >> bit | words[1] << 64 - bit);
 
+    /// <summary>Where, in each of some words, the bits begin with a pattern.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private Vector<ulong> Places(Vector<ulong> bits, Vector<ulong> next, ulong pattern)
+    {
+        Vector<ulong> places = Vector<ulong>.AllBitsSet;
+        for (int bit = 0; bit < patternBits; bit++)
+        {
+            places &= bits ^ new Vector<ulong>((pattern >> bit & 1) - 1);
+            (bits, next) = (bits >> 1 | next << 63, next >> 1);
+        }
+
+        return places;
+    }
+
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void Search(ReadOnlySpan<ulong> words, long firstRound)
     {
         UInt128 probe = Window(words, 0);
+        Span<ulong> patterns = stackalloc ulong[words.Length + Vector<ulong>.Count], probes = stackalloc ulong[patterns.Length];
+        words.CopyTo(probes);
+        for (int word = 0; word < words.Length; word += Vector<ulong>.Count)
+        {
+            Vector<ulong> bits = new(probes[word..]), next = new(probes[(word + 1)..]);
+            Places(bits, next, Pattern).CopyTo(patterns[word..]);
+            Places(bits, next, words[0]).CopyTo(probes[word..]);
+        }
+
         for (int word = 0; word + WindowWords < words.Length && repeat is null; word++)
         {
-            (ulong bits, ulong next, ulong sought) = (words[word], words[word + 1], words[0]);
-            ulong patterns = ulong.MaxValue, probes = word == 0 ? ulong.MaxValue << 1 : ulong.MaxValue;
-            for (int bit = 0; bit < patternBits; bit++)
-            {
-                patterns &= bits ^ (Pattern >> bit & 1) - 1;
-                probes &= bits ^ (sought >> bit & 1) - 1;
-                (bits, next) = (bits >> 1 | next << 63, next >> 1);
-            }
-
-            for (ulong found = patterns | probes; found != 0; found &= found - 1)
+            for (ulong found = patterns[word] | probes[word]; found != 0; found &= found - 1)
             {
                 int bit = BitOperations.TrailingZeroCount(found);
                 (UInt128 window, long round) = (Window(words[word..], bit), firstRound + 64L * word + bit);
@@ -83,7 +97,7 @@ internal sealed class RepeatFinder
                 {
                     repeat ??= (firstRound, round);
                 }
-                else if ((patterns >> bit & 1) != 0 && !roundOfWindow.TryAdd(window, round))
+                else if ((patterns[word] >> bit & 1) != 0 && !roundOfWindow.TryAdd(window, round))
                 {
                     repeat ??= (roundOfWindow[window], round);
                 }

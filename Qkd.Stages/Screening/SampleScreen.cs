@@ -25,7 +25,7 @@ internal sealed class SampleScreen(Expectation expected, long rounds, IRandomSou
 {
     public const int BlockRounds = 1 << 16;
 
-    private const int ChunkRounds = GaussianNoise.MaxSamples, BlocksBetweenSearches = 128, BlocksBetweenGrids = 8, GridRounds = 2048;
+    private const int ChunkRounds = GaussianNoise.MaxSamples, BlocksBetweenSearches = 256, BlocksBetweenGrids = 8, GridRounds = 2048;
 
     /// <summary>Of a skewness, or of a noise recording's kurtosis and drift.</summary>
     private const double Tolerated = 0.01;
@@ -72,14 +72,17 @@ internal sealed class SampleScreen(Expectation expected, long rounds, IRandomSou
         for (int start = 0; start < re.Length; start += ChunkRounds)
         {
             int count = Math.Min(ChunkRounds, re.Length - start), withPartners = Math.Min(ChunkRounds + Correlations.Lags, re.Length - start);
-            correlations.Append(re.Slice(start, withPartners), im.Slice(start, withPartners));
             histogram.Append(re.Slice(start, count), im.Slice(start, count));
+            if (Correlations.Wants(blocks))
+            {
+                correlations.Append(re.Slice(start, withPartners), im.Slice(start, withPartners));
+            }
         }
 
         windows.Append(DitherNoise > 0 ? Powers(re, im) : powers.AsSpan(0, re.Length));
-        if (!double.IsFinite(correlations.Spread) && seen + re.Length >= 64)
+        if (!windows.IsFinite)
         {
-            Fatal ??= new(FaultKind.NotFinite, "hold a value that is not a finite number");
+            Fatal ??= new(FaultKind.NotFinite, "hold a value that is not a finite number, or far too large");
         }
 
         if (blocks++ % BlocksBetweenSearches == 0)

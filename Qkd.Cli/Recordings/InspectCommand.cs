@@ -4,6 +4,7 @@ using Qkd.Drivers.Recordings;
 using Qkd.Drivers.Recordings.Inspection;
 using Qkd.Hosting.Configuration;
 using Qkd.Hosting.Devices;
+using Qkd.Hosting.Waveforms;
 using Qkd.Reports;
 using Qkd.Solver.Model;
 using Qkd.Storage;
@@ -12,17 +13,29 @@ namespace Qkd.Cli.Recordings;
 
 internal static class InspectCommand
 {
-    private static readonly Setting<string> Plot = new("plot", "FILE", "Draw the constellation into an .svg or .png file", null,
+    private static readonly Setting<string> Plot = new("plot", "FILE",
+        "Draw the constellation, or a trace's spectrum, pilots and phase, into an .svg or .png file", null,
         text => Path.GetExtension(text).ToLowerInvariant() is ".svg" or ".png" ? text : throw new FormatException("must end in .svg or .png"));
 
     public static Command Create() => Commands.Create(
         "inspect", "Say what recordings hold, estimate their channel and point out what is wrong with them. No store is touched",
         [.. RecordingSettings.All, LinkSettings.Gamma, LinkSettings.EtaD with { Default = null }, LinkSettings.NuEl with { Default = null },
-            Plot, CommonSettings.Json], Run);
+            .. WaveformSettings.All, Plot, CommonSettings.Json], Run);
 
     private static void Run(SettingValues values, CancellationToken cancellation)
     {
         InputException.ThrowUnless(!values.Has(Plot) || values.Has(RecordingSettings.Bob), "--plot needs Bob's recording: give --bob");
+        (object, IEnumerable<(string, string)>) OfRounds(RecordingOptions rounds)
+        {
+            var found = Inspection.Of(rounds, values.Find(LinkSettings.Gamma), cancellation);
+            return (Fields(found), Lines(found));
+        }
+
+        if (Waveforms.InspectTrace.TryRun(values, values.FindPath(Plot), OfRounds, cancellation))
+        {
+            return;
+        }
+
         var inspection = Inspection.Of(RecordingSettings.Read(values), values.Find(LinkSettings.Gamma), cancellation);
         if (values.Has(Plot))
         {

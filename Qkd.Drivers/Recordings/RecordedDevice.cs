@@ -34,7 +34,7 @@ internal abstract class RecordedDevice : IDevice, IRecorded
     /// <summary>Set if rounds come twice in the file, where they would count as fresh entropy twice.</summary>
     public InputException? RepeatRefusal => anchors.Repeat is var (first, again)
         ? Source.File.Refusal($"it repeats itself: the rounds up to {again} are those up to {first} again, so its key would not be secret. "
-            + "For a test, give --allow-replay")
+            + "For a test, give --allow-replay and another --data folder")
         : null;
 
     public IReadOnlyList<long> Fingerprints(long firstRound, long rounds)

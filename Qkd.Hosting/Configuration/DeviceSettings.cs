@@ -1,6 +1,7 @@
 using System.Security.Cryptography;
 using Qkd.Drivers.Live;
 using Qkd.Hosting.Devices;
+using Qkd.Hosting.Waveforms;
 
 namespace Qkd.Hosting.Configuration;
 
@@ -12,7 +13,8 @@ internal static class DeviceSettings
     public static readonly Setting<string> RandomSource =
         Setting.Text("random-source", "FILE", "A QRNG's device file or pipe, in place of the system's generator");
 
-    public static readonly Setting[] All = [.. RecordingSettings.All, .. LiveSettings.All, RandomSource, FibreSeed, .. SimulatorSettings.All];
+    public static readonly Setting[] All =
+        [.. RecordingSettings.All, .. LiveSettings.All, RandomSource, FibreSeed, .. SimulatorSettings.All, .. WaveformSettings.All];
 
     public static bool IsSimulator(SettingValues values) => !IsLive(values) && !IsRecorded(values);
 
@@ -28,9 +30,10 @@ internal static class DeviceSettings
     public static DeviceOptions Read(SettingValues values)
     {
         RefuseMixedSources(values);
-        return IsRecorded(values) ? RecordingSettings.Read(values)
+        DeviceOptions devices = IsRecorded(values) ? RecordingSettings.Read(values)
             : IsLive(values) ? LiveSettings.Read(values)
             : new SimulatorOptions(SimulatorSettings.Read(values, () => values.Get(FibreSeed)));
+        return WaveformSettings.Apply(values, devices);
     }
 
     /// <summary>Draws the simulator's light, where one command sets up both of its ends.</summary>

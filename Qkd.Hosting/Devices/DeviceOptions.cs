@@ -7,6 +7,9 @@ namespace Qkd.Hosting.Devices;
 /// <summary>Where a link's rounds come from.</summary>
 internal abstract record DeviceOptions
 {
+    /// <summary>Which of Alice's symbols become rounds, if a waveform decides that.</summary>
+    public string? Waveform { get; init; }
+
     public abstract ITransmitter OpenTransmitter(LinkOptions link);
 
     /// <param name="designations">Decides which rounds make key.</param>

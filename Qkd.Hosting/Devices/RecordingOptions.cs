@@ -74,24 +74,20 @@ internal sealed record RecordingOptions : DeviceOptions
         return this with { Alice = alice, Constellation = Constellation ?? new SymbolRecording(recording, null).Constellation };
     }
 
-    /// <summary>Unequal lengths mean that rounds were lost, unless the user has said how the recordings line up.</summary>
-    public void MatchLengths(IDevice transmitter, IDevice receiver)
-    {
-        if ((transmitter, receiver) is (RecordedDevice alice, RecordedDevice bob))
-        {
-            InputException.ThrowUnless(alice.PairedRounds == bob.PairedRounds || Offset is not null,
-                $"the recordings have unequal lengths: Alice's holds {alice.PairedRounds} rounds and Bob's {bob.PairedRounds}. "
-                + "qkd inspect finds the --offset that pairs them");
-            alice.PairedRounds = bob.PairedRounds = Math.Min(alice.PairedRounds, bob.PairedRounds);
-        }
-    }
-
     /// <summary>Refuses two recordings that do not match as stated, before their rounds are spent.</summary>
     public void Pair(LinkOptions link, IDevice transmitter, IDevice receiver)
     {
-        MatchLengths(transmitter, receiver);
-        if ((transmitter, receiver) is (RecordedTransmitter alice, RecordedReceiver bob)
-            && Preflight.FindMismatch(alice, bob, link.PolicyFor(alice).Rounds, link.Policy.TrackPhase) is { } mismatch)
+        if ((transmitter, receiver) is not (RecordedTransmitter alice, RecordedReceiver bob))
+        {
+            return;
+        }
+
+        // Unequal lengths mean that rounds were lost, unless the user has said how the recordings line up.
+        InputException.ThrowUnless(alice.PairedRounds == bob.PairedRounds || Offset is not null,
+            $"the recordings have unequal lengths: Alice's holds {alice.PairedRounds} rounds and Bob's {bob.PairedRounds}. "
+            + "qkd inspect finds the --offset that pairs them");
+        alice.PairedRounds = bob.PairedRounds = Math.Min(alice.PairedRounds, bob.PairedRounds);
+        if (Preflight.FindMismatch(alice, bob, link.PolicyFor(alice).Rounds, link.Policy.TrackPhase) is { } mismatch)
         {
             throw new InputException($"{mismatch}. No round was spent");
         }

@@ -24,6 +24,7 @@ internal static class AgreedTerms
             policy.EpsilonCalibration,
             policy.CalibrationMargin,
             policy.TrackPhase,
+            link.Devices.Waveform,
             link.Randomness.Seed,
         };
         Term[] fibre = link.Devices is SimulatorOptions simulator ? [new Term("the digest of fibre-seed", Digest(simulator.Link.FibreSeed))] : [];

@@ -124,7 +124,7 @@ internal sealed class Histogram(double floor)
         string place = bend.Across is not { } across ? $"{bend.Along:F1} √SNU in the {part} part"
             : bend.AlongRe ? $"({bend.Along:F1}, {across:F1}) √SNU" : $"({across:F1}, {bend.Along:F1}) √SNU";
         return bend.IsEdge
-            ? new(FaultKind.Clipping, $"are clipped near {place}, which hides noise; lower the gain or widen the digitiser's range")
+            ? Rail.Clipped(place)
             : new(FaultKind.PileUp, $"pile up near {place}, more sharply than the vacuum's noise allows; look for dropouts, a stuck level, "
                 + "a saturating amplifier, or a digitiser's grid that was processed further");
     }

@@ -31,6 +31,7 @@ internal sealed class SampleScreen(Expectation expected, long rounds, IRandomSou
     private const double Tolerated = 0.01;
 
     private readonly HeldValues held = new();
+    private readonly Rail[] rails = [new(1, "real"), new(-1, "real"), new(1, "imaginary"), new(-1, "imaginary")];
     private readonly Correlations correlations = new();
     private readonly EchoSearch echoes = new();
     private readonly GaussianNoise noise = new(random, random);
@@ -59,6 +60,11 @@ internal sealed class SampleScreen(Expectation expected, long rounds, IRandomSou
     {
         FollowGrid(re, im);
         held.Append(re, im);
+        for (int rail = 0; rail < rails.Length; rail++)
+        {
+            rails[rail].Append(rail < 2 ? re : im);
+        }
+
         FindRepeats(re, im);
         for (int start = 0; start < re.Length && DitherNoise > 0; start += ChunkRounds)
         {
@@ -120,7 +126,7 @@ internal sealed class SampleScreen(Expectation expected, long rounds, IRandomSou
 
         double lenient = expected.Leniency, correlation = lenient * Correlations.Tolerated + expected.ElectronicCorrelation;
         bool quiet = windows.Mean < Floor;
-        yield return held.FindFault(Grid, quiet ? Math.Max(windows.Mean - DitherNoise, 1e-30) / 2 : Floor - DitherNoise);
+        yield return held.FindFault(Grid, (quiet ? Math.Max(windows.Mean - DitherNoise, 1e-30) / 2 : Floor - DitherNoise) / lenient);
         yield return Repeats.Fault;
         yield return correlations.FindDependence(correlation) ?? echoes.FindFault(correlation);
 
@@ -132,7 +138,8 @@ internal sealed class SampleScreen(Expectation expected, long rounds, IRandomSou
             yield break;
         }
 
-        yield return histogram.FindBend(slack: 2 * lenient);
+        yield return rails.Select(rail => rail.FindFault(Grid.Step, Floor - DitherNoise)).FirstOrDefault(fault => fault is not null)
+            ?? histogram.FindBend(slack: 2 * lenient);
         yield return windows.FindQuietBurst();
         yield return correlations.FindImbalance(lenient * Correlations.Tolerated, expected.GainError);
         yield return histogram.FindSkew(lenient * Tolerated);

@@ -46,10 +46,10 @@ public sealed class ReplaySpecs : IDisposable
     [Theory]
     [InlineData("paper", 0.97, 0, "vacuum")]
     [InlineData("fine", 0.97, 0, "vacuum")]
-    [InlineData("paper", 1, 1, "out of step")]
-    [InlineData("fine", 1, 1, "out of step")]
+    [InlineData("paper", 1, Rounds, "no correlation")]
+    [InlineData("fine", 1, Rounds, "no correlation")]
     [Trait("Category", "Slow")]
-    public async Task Scaled_or_shifted_outcomes_give_no_key_and_a_reason(string profile, double scale, int shift, string reason)
+    public async Task Scaled_or_unrelated_outcomes_give_no_key_and_a_reason(string profile, double scale, int shift, string reason)
     {
         string[] files = Files(Symbols, Link.Outcomes[shift..(Rounds + shift)].Select(y => y * scale));
 
@@ -70,7 +70,10 @@ public sealed class ReplaySpecs : IDisposable
         Assert.Equal(["key", "key"], reports.Select(report => (string?)report["outcome"]));
         await AssertEqualKeys(reports.Sum(report => (long)report["keyBits"]!));
         (await Run(files, options)).AssertRefused("already replayed");
-        JsonNode again = Assert.Single((await Run(files, [.. options, "--allow-replay", "--sessions", "1", "--seed", "1"])).Json());
+        (await Run(files, [.. options, "--allow-replay"])).AssertRefused("another data folder");
+        string[] trial = ["run", "--data", folder["trial"], "--json", "--allow-replay", "--sessions", "1", .. files, .. options];
+        Assert.Single((await QkdCommand.Run(trial)).Json());
+        JsonNode again = Assert.Single((await QkdCommand.Run(trial)).Json());
         Assert.Equal(("key", true), ((string?)again["outcome"], (bool)again["simulated"]!));
     }
 
@@ -88,7 +91,8 @@ public sealed class ReplaySpecs : IDisposable
             "--electronic-noise", RecordedLink.Save(folder["dark.npy"], RecordedLink.Noise(Rounds, 0.0775, 7).Select(Digitised)),
         ];
 
-        JsonNode report = Assert.Single((await Run(options, ["--units", "raw", "--gamma", "0.8", "--eta-d", "0.55", "--offset", "1", "--mirror", "--rotate", "90"])).Json());
+        JsonNode report = Assert.Single((await Run(options,
+            ["--units", "raw", "--gamma", "0.8", "--eta-d", "0.55", "--offset", "1", "--mirror", "--rotate", "90"])).Json());
 
         Assert.Equal(0.0775, (double)report["calibration"]!["nuEl"]!, 0.001);
         await AssertEqualKeys((long)report["keyBits"]!);

@@ -29,7 +29,7 @@ public class SampleScreenSpecs
     [InlineData("unit stated too large", "shot-noise")]
     public void Each_kind_of_fault_gives_no_key_and_says_what_to_look_at(string name, string advice)
     {
-        FaultFamily family = Faults.Single(fault => fault.Name == name);
+        FaultFamily family = Distortions.Faults.Single(fault => fault.Name == name);
 
         Assert.Contains(advice, FaultOf(family.OfSize(family.Gross)));
     }
@@ -110,7 +110,8 @@ public class SampleScreenSpecs
     public void Honest_sessions_raise_no_alarm(bool sendsOutcomes) =>
         Assert.Empty(new ScreenTrial(Profile.Fine, 200_000, sendsOutcomes, TestContext.Current.CancellationToken).FalseAlarms(40));
 
-    private static Dictionary<string, Func<Light, Complex>> Gross { get; } = Faults.ToDictionary(fault => fault.Name, fault => fault.OfSize(fault.Gross));
+    private static Dictionary<string, Func<Light, Complex>> Gross { get; } =
+        Distortions.Faults.ToDictionary(fault => fault.Name, fault => fault.OfSize(fault.Gross));
 
     private static string? FaultOf(Func<Light, Complex> distort, double step = 0, bool sendsOutcomes = false, long rounds = Rounds)
     {

@@ -74,5 +74,7 @@ internal sealed class PhaseTrack
     }
 
     private Smoothing Better(int[] breaks) =>
-        breaks.Length > smoothing.Breaks.Length && series.Smooth(breaks) is var other && other.Amplitude > smoothing.Amplitude ? other : smoothing;
+        breaks.Length > smoothing.Breaks.Length && series.Smooth(breaks) is var other && series.Merit(other) > series.Merit(smoothing)
+            ? other
+            : smoothing;
 }

@@ -15,6 +15,9 @@ internal sealed class PilotSeries
     /// <summary>So many predictions rank the windows well enough.</summary>
     private const int MostTrials = 1 << 18;
 
+    /// <summary>In amplitude units. A weaker one gives no key.</summary>
+    private const double FaintSignal = 0.05;
+
     private readonly Complex[] before;
 
     public PilotSeries(int count, Func<int, Complex> pilot)
@@ -38,7 +41,11 @@ internal sealed class PilotSeries
 
     /// <summary>The window under which each pilot is best predicted by the others.</summary>
     public Smoothing Smooth(int[] breaks) => Enumerable.Range(2, 2 * BitOperations.Log2((uint)Count) + 1)
-        .Select(halfOctaves => Try(breaks, (int)Math.Pow(2, halfOctaves / 2.0))).MaxBy(smoothing => smoothing.Amplitude)!;
+        .Select(halfOctaves => Try(breaks, (int)Math.Pow(2, halfOctaves / 2.0))).MaxBy(Merit)!;
+
+    /// <summary>The amplitude less two of its standard errors, so that no short window wins by luck.</summary>
+    public double Merit(Smoothing smoothing) => smoothing.Amplitude - (Power - Math.Pow(smoothing.Amplitude, 2))
+        / Math.Max(smoothing.Amplitude, FaintSignal) * Math.Sqrt(smoothing.MeanWeight / Math.Min(Count, MostTrials));
 
     /// <summary>Adds a break wherever the pilots to the left and to the right differ by more than their noise explains.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]

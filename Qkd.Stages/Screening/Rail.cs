@@ -29,7 +29,9 @@ internal sealed class Rail(int sign, string part)
     {
         // Of the samples on the last level and beyond, at least this share would lie beyond.
         double beyond = 1 / (1 + Math.Exp(2 * (Math.Abs(extreme) + 2 * step) * step / noise));
-        return -count * double.LogP1(-beyond) > Chance.Surprise(100) ? Clipped($"{sign * extreme * Math.Sqrt(2):F1} √SNU in the {part} part") : null;
+        return extreme > 0 && -count * double.LogP1(-beyond) > Chance.Surprise(100)
+            ? Clipped($"{sign * extreme * Math.Sqrt(2):F1} √SNU in the {part} part")
+            : null;
     }
 
     public static DeviceFault Clipped(string place) =>

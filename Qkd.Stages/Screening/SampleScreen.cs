@@ -126,7 +126,9 @@ internal sealed class SampleScreen(Expectation expected, long rounds, IRandomSou
 
         double lenient = expected.Leniency, correlation = lenient * Correlations.Tolerated + expected.ElectronicCorrelation;
         bool quiet = windows.Mean < Floor;
-        yield return held.FindFault(Grid, (quiet ? Math.Max(windows.Mean - DitherNoise, 1e-30) / 2 : Floor - DitherNoise) / lenient);
+        double analogue = quiet ? Math.Max(windows.Mean - DitherNoise, 1e-30) / 2 : Floor - DitherNoise;
+        DeviceFault? clipping = rails.Select(rail => rail.FindFault(Grid.Step, analogue)).FirstOrDefault(fault => fault is not null);
+        yield return clipping ?? held.FindFault(Grid, analogue / lenient);
         yield return Repeats.Fault;
         yield return correlations.FindDependence(correlation) ?? echoes.FindFault(correlation);
 
@@ -138,8 +140,7 @@ internal sealed class SampleScreen(Expectation expected, long rounds, IRandomSou
             yield break;
         }
 
-        yield return rails.Select(rail => rail.FindFault(Grid.Step, Floor - DitherNoise)).FirstOrDefault(fault => fault is not null)
-            ?? histogram.FindBend(slack: 2 * lenient);
+        yield return clipping is null ? histogram.FindBend(slack: 2 * lenient) : null;
         yield return windows.FindQuietBurst();
         yield return correlations.FindImbalance(lenient * Correlations.Tolerated, expected.GainError);
         yield return histogram.FindSkew(lenient * Tolerated);

@@ -27,12 +27,8 @@ public class SampleScreenSpecs
     [InlineData("filtered samples", "1 round later")]
     [InlineData("unequal gains", "--units raw")]
     [InlineData("unit stated too large", "shot-noise")]
-    public void Each_kind_of_fault_gives_no_key_and_says_what_to_look_at(string name, string advice)
-    {
-        FaultFamily family = Distortions.Faults.Single(fault => fault.Name == name);
-
-        Assert.Contains(advice, FaultOf(family.OfSize(family.Gross)));
-    }
+    public void Each_kind_of_fault_gives_no_key_and_says_what_to_look_at(string name, string advice) =>
+        Assert.Contains(advice, FaultOf(Gross(name)));
 
     [Fact]
     public void A_hybrid_off_its_right_angle_is_named() =>
@@ -82,18 +78,18 @@ public class SampleScreenSpecs
     [Fact]
     public void Dropouts_and_clipping_are_seen_through_a_grid()
     {
-        Func<Light, Complex> Behind(string name) => light => Digitised(EightBitStep)(light with { Sample = Gross[name](light) });
+        Func<Light, Complex> Behind(Func<Light, Complex> fault) => light => Digitised(EightBitStep)(light with { Sample = fault(light) });
 
-        Assert.Contains("dropouts", FaultOf(Behind("dropouts to zero"), EightBitStep));
-        Assert.Contains("holds its last value", FaultOf(Behind("held samples"), EightBitStep));
-        Assert.Contains("clipped", FaultOf(Behind("clipping"), EightBitStep));
+        Assert.Contains("dropouts", FaultOf(Behind(Gross("dropouts to zero")), EightBitStep));
+        Assert.Contains("holds its last value", FaultOf(Behind(Gross("held samples")), EightBitStep));
+        Assert.Contains("clipped", FaultOf(Behind(Gross("clipping")), EightBitStep));
     }
 
     [Theory]
-    [InlineData("dropouts near zero")]
-    [InlineData("clipping")]
-    public void The_counts_alone_show_a_gross_fault_of_a_receiver_that_sends_outcomes(string name) =>
-        Assert.Contains("no laser light gives these counts", FaultOf(Gross[name], sendsOutcomes: true, rounds: 1_000_000));
+    [InlineData("dropouts near zero", 0.01)]
+    [InlineData("clipping", 3.2)]
+    public void The_counts_show_a_fault_that_leaves_the_excess_noise_plausible(string name, double size) => Assert.Contains(
+        "no laser light gives these counts", FaultOf(Family(name).OfSize(size), sendsOutcomes: true, rounds: 1_000_000));
 
     [Fact]
     public void Honest_links_far_from_Gaussian_pass()
@@ -110,8 +106,9 @@ public class SampleScreenSpecs
     public void Honest_sessions_raise_no_alarm(bool sendsOutcomes) =>
         Assert.Empty(new ScreenTrial(Profile.Fine, 200_000, sendsOutcomes, TestContext.Current.CancellationToken).FalseAlarms(40));
 
-    private static Dictionary<string, Func<Light, Complex>> Gross { get; } =
-        Distortions.Faults.ToDictionary(fault => fault.Name, fault => fault.OfSize(fault.Gross));
+    private static FaultFamily Family(string name) => Distortions.Faults.Single(fault => fault.Name == name);
+
+    private static Func<Light, Complex> Gross(string name) => Family(name).OfSize(Family(name).Gross);
 
     private static string? FaultOf(Func<Light, Complex> distort, double step = 0, bool sendsOutcomes = false, long rounds = Rounds)
     {

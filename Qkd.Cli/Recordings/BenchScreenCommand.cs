@@ -5,7 +5,7 @@ using Qkd.Hosting.Configuration;
 using Qkd.Storage;
 using Qkd.Trials.Screening;
 
-namespace Qkd.Cli.Devices;
+namespace Qkd.Cli.Recordings;
 
 /// <summary><c>qkd bench screen</c>.</summary>
 internal static class BenchScreenCommand

@@ -49,7 +49,7 @@ internal sealed record CallersDevices(ITransmitter Transmitter, IReceiver Receiv
                     new NoiseVariance(measured.ShotVariance, measured.ShotSamples), new NoiseVariance(measured.ElectronicVariance, measured.ElectronicSamples))
                 : null;
             scale = (float)(noise?.AmplitudePerRawUnit ?? 1);
-            return new SampleSetup(noise?.Calibration ?? new Calibration(stated), designations);
+            return new SampleSetup(noise?.Calibration ?? new Calibration(stated), designations) { GridStep = scale * Math.Abs(device.GridStep) };
         }
 
         public void Sample(Span<float> re, Span<float> im, CancellationToken cancellation)

@@ -42,6 +42,9 @@ public interface IReceiver
     /// <summary>True marks the keys as not secret.</summary>
     bool Simulated { get; }
 
+    /// <summary>The digitiser's step in the units of the samples. If it is left 0, a coarse grid costs the first session.</summary>
+    double GridStep => 0;
+
     /// <summary>Calibrates and starts a session, abandoning any unfinished one.</summary>
     /// <returns>
     /// The noise in the units of the samples. Null takes the link's <see cref="Link.NuEl"/> as exact, and samples

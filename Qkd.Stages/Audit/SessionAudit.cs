@@ -3,6 +3,7 @@ using Qkd.Solver.Tradeoff;
 using Qkd.Stages.Decision;
 using Qkd.Stages.Estimation;
 using Qkd.Stages.Records;
+using Qkd.Stages.Screening;
 using static Qkd.Stages.Audit.AuditCheck;
 
 namespace Qkd.Stages.Audit;
@@ -106,6 +107,7 @@ internal sealed class SessionAudit(
 
     private string? Statistics() => !ClaimsKey ? null
         : Plausibility.FindFault(Estimate, report.Counts, settings)
+        ?? CountScreen.FindFault(report.Counts, settings, calibrated)?.Reason
         ?? StatedEstimate()
         ?? PhotonCutoff.FindFault(settings, entry.Alpha, new Channel(Estimate.Transmittance, Estimate.ExcessNoise), (double)report.KeyBits / report.Rounds);
 

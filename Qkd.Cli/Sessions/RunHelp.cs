@@ -3,6 +3,7 @@ using Qkd.Cli.Keys;
 using Qkd.Cli.Monitoring;
 using Qkd.Cli.Settings;
 using Qkd.Hosting.Configuration;
+using Qkd.Hosting.Waveforms;
 using static Qkd.Hosting.Configuration.LinkSettings;
 using static Qkd.Hosting.Configuration.SessionSettings;
 
@@ -27,6 +28,7 @@ internal static class RunHelp
             Examples,
             ("The link", [Distance, Rounds, SessionSettings.Sessions, Gamma, EtaD, NuEl, Xi, CommonSettings.Data]),
             ("Recordings", [.. RecordingSettings.All, AllowReplay]),
+            ("Digitiser traces", WaveformSettings.All),
             ("Live devices", [.. LiveSettings.All, DeviceSettings.RandomSource]),
             ("The simulator", [.. SimulatorSettings.All, DeviceSettings.FibreSeed, CommonSettings.Seed]),
             ("Protocol settings, from the profile unless given", [.. ProfileSettings.All, Optimise]),

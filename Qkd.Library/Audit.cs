@@ -25,6 +25,9 @@ public sealed class Audit
     /// <summary>Whether the record says that its key is not secret.</summary>
     public bool Simulated => result.Simulated;
 
+    /// <summary>Whether the length holds only if Eve kept to a photon-number cutoff, as in records of format version 1.</summary>
+    public bool AssumesCutoff => result.AssumesCutoff;
+
     /// <summary>Audits one record.</summary>
     /// <param name="json">From <see cref="SessionResult.Record"/> or <c>qkd audit --export</c>.</param>
     /// <exception cref="ArgumentException">The text is no record, or one of a newer format.</exception>

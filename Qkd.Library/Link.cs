@@ -13,6 +13,9 @@ public enum LinkProfile
 
     /// <summary>More test regions, and weak key rounds discarded.</summary>
     Fine,
+
+    /// <summary>As <see cref="Fine"/>, and Bob announces how reliable each key bit is.</summary>
+    Soft,
 }
 
 /// <summary>A link and the size of its sessions. Noise is in shot-noise units.</summary>
@@ -37,7 +40,7 @@ public sealed class Link
     public double? Gamma { get; init; }
 
     /// <summary>The profile of the settings.</summary>
-    public LinkProfile Profile { get; init; } = LinkProfile.Fine;
+    public LinkProfile Profile { get; init; } = LinkProfile.Soft;
 
     internal SessionPolicy ToPolicy()
     {

@@ -36,6 +36,7 @@ internal sealed class Session : IDisposable
             Id = Id,
             Started = DateTimeOffset.UtcNow,
             Rounds = plan.Rounds,
+            AssumesCutoff = false,
             Settings = SettingsReport.Of(plan.Settings, plan.PhaseCorrection),
             Simulated = party.Simulated,
             Seconds = { ["total"] = 0 },

@@ -27,7 +27,7 @@ internal sealed record SessionPolicy
     /// <summary>Alice opens no more than this many; 0 runs on.</summary>
     public long Sessions { get; init; }
 
-    public SettingsChoice Choice { get; init; } = new(Profile.Fine);
+    public SettingsChoice Choice { get; init; } = new(Profile.Soft);
 
     /// <summary>Assumed until a session has measured the channel.</summary>
     public Channel Channel { get; init; } = Channel.AtDistance(5);

@@ -15,6 +15,8 @@ namespace Qkd.Actors.Solving;
 [SuppressMessage("Design", "CA1001", Justification = "The token source has no timer, and late solves still hold its token.")]
 internal sealed class LiveSolve(PartyResources party, IActorRef solvers)
 {
+    private const int SideBySide = 2;
+
     private static readonly TimeSpan NodePatience = TimeSpan.FromMinutes(1);
 
     private readonly CancellationTokenSource stopping = new();
@@ -86,16 +88,21 @@ internal sealed class LiveSolve(PartyResources party, IActorRef solvers)
 
     private void Solve(Wanted[] wanted, bool onNodes, string? traceParent, CancellationToken cancellation)
     {
-        // Side by side, since the light is waiting.
-        foreach (Wanted[] batch in wanted.Chunk(Environment.ProcessorCount))
+        List<TradeoffEntry> solved = [];
+        Wanted WithNeighbour(Wanted want) =>
+            want with { Nearest = want.Nearest ?? solved.MinBy(entry => Math.Abs(entry.Design.LossDb - want.Problem.Design.LossDb)) };
+
+        // Side by side, since the light is waiting. The batches do not depend on the machine, so neither does a seeded key.
+        foreach (Wanted[] batch in wanted.Chunk(SideBySide))
         {
-            Task<TradeoffEntry>[] solves = Array.ConvertAll(batch, want => Task.Factory.StartNew(
+            Task<TradeoffEntry>[] solves = Array.ConvertAll(Array.ConvertAll(batch, WithNeighbour), want => Task.Factory.StartNew(
                 () => (onNodes ? OnNode(want.Problem, traceParent, cancellation) : null) ?? Here(want, traceParent, cancellation),
                 cancellation, TaskCreationOptions.LongRunning, TaskScheduler.Default));
             foreach (TradeoffEntry entry in Task.WhenAll(solves).GetAwaiter().GetResult())
             {
                 cancellation.ThrowIfCancellationRequested();
                 party.Tradeoffs.Add(entry, live: true);
+                solved.Add(entry);
             }
         }
     }

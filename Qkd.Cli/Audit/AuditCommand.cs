@@ -71,11 +71,19 @@ internal static class AuditCommand
         {
             { Passed: false, Checks: [.., var last] } => $"FAILED, {last.Name}: {Terminal.Plain(last.Fault!)}",
             { KeyBits: 0 } => "passed: it claims no key",
-            _ => $"passed: {result.KeyBits:N0} bits with εPA = {result.EpsilonPa:G3}{(report.Decision!.UnionBound ? "" : " (union bound off, so M times the stated value)")}",
+            _ => $"passed: {result.KeyBits:N0} bits with εPA = {result.EpsilonPa:G3}{string.Concat(Caveats(result, report))}",
         };
         string line = $"Session {result.Session}{(result.Simulated ? " (simulated)" : "")} {verdict}";
-        return brief ? line : string.Join(Environment.NewLine,
-            [.. result.Checks.Select(check => $"{(check.Fault is null ? "ok" : "FAILED"),-8}{check.Name}"), .. result is { Passed: true, KeyBits: > 0 } ? Terms(report) : [], line]);
+        IEnumerable<string> checks = result.Checks.Select(check => $"{(check.Fault is null ? "ok" : "FAILED"),-8}{check.Name}");
+        string[] terms = result is { Passed: true, KeyBits: > 0 } ? Terms(report) : [];
+        return brief ? line : string.Join(Environment.NewLine, [.. checks, .. terms, line]);
+    }
+
+    private static IEnumerable<string> Caveats(AuditResult result, SessionReport report)
+    {
+        yield return report.Decision!.UnionBound ? "" : " (union bound off, so M times the stated value)";
+        yield return result.AssumesCutoff ? $"; it assumed a cutoff of {report.Settings.Cutoff} photons" : "";
+        yield return report.Calibration!.Epsilon is null ? "; it took a measured calibration as exact" : "";
     }
 
     private static string[] Terms(SessionReport report) =>

@@ -29,7 +29,7 @@ internal static class SimulateCommand
 
     /// <summary>The default profile's settings for the link, with the user's γ if given.</summary>
     public static ProtocolSettings SettingsFor(SimulatedLink link, SettingValues values) => Profiles.Choose(
-        new SettingsChoice(Profile.Fine, values.Find(LinkSettings.Gamma)),
+        new SettingsChoice(Profile.Soft, values.Find(LinkSettings.Gamma)),
         new LinkModel(link.Channel, link.Detector, values.Get(LinkSettings.Rounds))).Settings;
 
     /// <summary>The options by which <c>qkd run</c> learns what it cannot measure.</summary>

@@ -20,7 +20,7 @@ internal static class SimulateRecordings
         RecordingSettings.ElectronicNoise with { Help = "Recordings in raw units: the new .npy file for the electronic noise" };
     private static readonly Setting<long> Rounds = LinkSettings.Rounds with { Help = "Recordings: rounds in a session" };
     private static readonly Setting<double> Gamma =
-        LinkSettings.Gamma with { Help = "Recordings: amplitude of Alice's states; the fine profile's unless given" };
+        LinkSettings.Gamma with { Help = "Recordings: amplitude of Alice's states; the default profile's unless given" };
 
     public static readonly Setting[] Settings = [Alice, Bob, BobUnits, ShotNoise, ElectronicNoise, Rounds, Gamma];
 

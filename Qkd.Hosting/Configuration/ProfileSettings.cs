@@ -9,7 +9,7 @@ internal static class ProfileSettings
 {
     private const double SmallestRadius = 0.01, LargestRadius = 30;
 
-    public static readonly Setting<Profile> Profile = Setting.Choice<Profile>("profile", "What Bob announces, and the table of default settings", "fine");
+    public static readonly Setting<Profile> Profile = Setting.Choice<Profile>("profile", "What Bob announces, and the table of default settings", "soft");
     public static readonly Setting<double> PKey = Setting.Number("p-key", "P", "Probability of a key round", 0.001, 0.999);
     public static readonly Setting<double> Delta =
         Setting.Number("delta", "R", "Radius where region F begins; implies --profile paper", SmallestRadius, LargestRadius);

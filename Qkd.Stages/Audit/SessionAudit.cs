@@ -14,11 +14,13 @@ internal sealed record AuditCheck(string Name, string? Fault)
     public static string? Unless(bool holds, string fault) => holds ? null : fault;
 }
 
+/// <param name="AssumesCutoff">As the certificate shows it, whatever the report says.</param>
 /// <param name="KeyBits">What the record claims.</param>
 /// <param name="RecomputedKeyBits">What its counts, entry and leakage allow; null if the audit stopped before that.</param>
 /// <param name="EpsilonPa">The secrecy that holds: M times the stated one where the union bound was off.</param>
 /// <param name="Checks">Up to the first that failed.</param>
-internal sealed record AuditResult(long Session, Guid Id, bool Simulated, long KeyBits, long? RecomputedKeyBits, double? EpsilonPa, AuditCheck[] Checks)
+internal sealed record AuditResult(
+    long Session, Guid Id, bool Simulated, bool AssumesCutoff, long KeyBits, long? RecomputedKeyBits, double? EpsilonPa, AuditCheck[] Checks)
 {
     public bool Passed => Checks.All(check => check.Fault is null);
 }
@@ -47,7 +49,7 @@ internal sealed class SessionAudit(
         }
 
         bool claimsKey = report.Outcome == SessionOutcome.Key || report.KeyBits != 0;
-        return new(report.Session, report.Id, report.Simulated, report.KeyBits, claimsKey ? null : 0, null,
+        return new(report.Session, report.Id, report.Simulated, report.AssumesCutoff, report.KeyBits, claimsKey ? null : 0, null,
             [new("key length", claimsKey ? "a key is claimed without an entry, a calibration, a leakage or a decision" : null)]);
     }
 
@@ -56,7 +58,7 @@ internal sealed class SessionAudit(
     {
         (string Name, Func<string?> FindFault)[] steps =
         [
-            ("certificate", () => CertificateChecker.FindFault(entry)),
+            ("certificate", () => CertificateChecker.FindFaultAsStated(entry)),
             ("decision", Decision),
             ("validity", Validity),
             ("counts", Counts),
@@ -76,12 +78,13 @@ internal sealed class SessionAudit(
         }
 
         double? secrecy = recomputed is null ? null : decision.EpsilonPa * (decision.UnionBound ? 1 : decision.Candidates);
-        return new(report.Session, report.Id, report.Simulated, report.KeyBits, recomputed, secrecy, [.. checks]);
+        return new(report.Session, report.Id, report.Simulated, entry.AssumesCutoff, report.KeyBits, recomputed, secrecy, [.. checks]);
     }
 
     private string? Decision() =>
         Unless(decision.Entry == entry.Id && decision.Alpha == entry.Alpha && decision.Kappa == entry.Kappa && decision.F.SequenceEqual(entry.F),
             "the decision's id, α, κ or f is not the certified entry's")
+        ?? Unless(!ClaimsKey || report.AssumesCutoff || !entry.AssumesCutoff, "the report assumes no cutoff, but its certificate does")
         ?? Unless(decision.Candidates >= 1, $"{decision.Candidates} candidates: there must be at least one")
         ?? Unless(decision is { EpsilonPa: > 0 and <= LargestEpsilon, EpsilonEc: >= 0 and <= LargestEpsilon },
             $"εPA and εEC must be probabilities of at most {LargestEpsilon}");
@@ -109,7 +112,10 @@ internal sealed class SessionAudit(
         : Plausibility.FindFault(Estimate, report.Counts, settings)
         ?? CountScreen.FindFault(report.Counts, settings, calibrated)?.Reason
         ?? StatedEstimate()
-        ?? PhotonCutoff.FindFault(settings, entry.Alpha, new Channel(Estimate.Transmittance, Estimate.ExcessNoise), (double)report.KeyBits / report.Rounds);
+        ?? (entry.AssumesCutoff ? BeyondCutoff() : null);
+
+    private string? BeyondCutoff() =>
+        PhotonCutoff.FindFault(settings, entry.Alpha, new Channel(Estimate.Transmittance, Estimate.ExcessNoise), (double)report.KeyBits / report.Rounds);
 
     // The fit may have changed between releases, but not by a noticeable part of its error.
     private string? StatedEstimate()

@@ -6,7 +6,8 @@ namespace Qkd.Stages.Records;
 /// <param name="Entry">The chosen trade-off function with its certificate; null where the session ended before the decision.</param>
 internal sealed record SessionRecord(SessionReport Report, TradeoffEntry? Entry)
 {
-    public const int FormatVersion = 1;
+    public const int FormatVersion = 2;
 
-    public int Version { get; init; } = FormatVersion;
+    /// <summary>Version 2 has the certificate without a cutoff, and key cells. A stored session of version 1 keeps that.</summary>
+    public int Version { get; init; } = Report is { AssumesCutoff: true } ? 1 : FormatVersion;
 }

@@ -37,6 +37,9 @@ internal sealed record SessionReport
 
     public bool Simulated { get; init; }
 
+    /// <summary>Whether the key holds only up to a photon-number cutoff. So it does in a stored report that lacks the field.</summary>
+    public bool AssumesCutoff { get; init; } = true;
+
     public required long Rounds { get; init; }
 
     /// <summary>ℓ, including any bits that refill the authentication pool.</summary>

@@ -35,7 +35,10 @@ internal sealed partial class SessionHistory(string path, int capacity = Session
         END
         """;
 
-    private readonly Database database = new(path, Pragmas, Schema);
+    // The tables stay, but version 1 would misread reports with key cells and certificates without a cutoff.
+    private const string ToVersion2 = "SELECT 1";
+
+    private readonly Database database = new(path, Pragmas, Schema, ToVersion2);
 
     /// <summary>Records a session, or replaces its earlier report. A replacement without an entry keeps the earlier one.</summary>
     public void Add(SessionReport report, TradeoffEntry? entry) => database.Transaction(() =>

@@ -43,7 +43,7 @@ public sealed class Release1Specs : IDisposable
         JsonNode report = Assert.Single((await QkdCommand.Run("run", "--data", Data, "--distance", "0", "--rounds", "1e6", "--seed", "4", "--json")).Json());
 
         byte[] alice = await ExportedKey.Of(Data, "alice"), remaining = File.ReadAllBytes(folder["remaining.key"]);
-        Assert.Equal((4, "key"), ((int)report["session"]!, (string?)report["outcome"]));
+        Assert.Equal((4, "key", false), ((int)report["session"]!, (string?)report["outcome"], (bool)report["assumesCutoff"]!));
         Assert.Equal(alice, await ExportedKey.Of(Data, "bob"));
         Assert.Equal(remaining, alice[..remaining.Length]);
         Assert.Equal(remaining.Length + (long)report["keyBits"]! / 8, alice.Length);
@@ -57,7 +57,19 @@ public sealed class Release1Specs : IDisposable
         await QkdCommand.Run("audit", "--data", Data, "--session", "1", "--export", folder["again.json"]);
 
         Assert.Equal([true, true, true, true], stored.Append(file).Select(result => (bool)result["passed"]!));
+        Assert.All(stored.Append(file), result => Assert.True((bool)result["assumesCutoff"]!));
+        Assert.Contains("assumed a cutoff of 10 photons", (await QkdCommand.Run("audit", folder["record.json"])).Output);
         AssertKept(JsonNode.Parse(File.ReadAllText(folder["record.json"])), JsonNode.Parse(File.ReadAllText(folder["again.json"])));
+    }
+
+    [Fact]
+    public async Task A_record_cannot_disown_its_cutoff()
+    {
+        JsonNode record = JsonNode.Parse(File.ReadAllText(folder["record.json"]))!;
+        record["report"]!["assumesCutoff"] = false;
+        File.WriteAllText(folder["record.json"], record.ToJsonString());
+
+        Assert.Contains("FAILED, decision", (await QkdCommand.Run("audit", folder["record.json"])).Output);
     }
 
     [Fact]

@@ -143,7 +143,7 @@ public class AuditSpecs(AuditedRun run) : IClassFixture<AuditedRun>
     [Theory]
     [InlineData("", "not a session record")]
     [InlineData("[1]", "not an object with a version")]
-    [InlineData("{\"version\": 2}", "upgrade qkd")]
+    [InlineData("{\"version\": 3}", "upgrade qkd")]
     [InlineData("{\"version\": 1, \"report\": null, \"entry\": null}", "not a session record")]
     [InlineData("{\"version\": 1}", "not a session record")]
     public void A_file_that_is_no_record_is_refused(string text, string cause)

@@ -12,7 +12,7 @@ internal interface IWireMessage;
 internal static class Wire
 {
     /// <summary>Raised whenever a message changes shape or meaning. Nodes of different versions refuse each other.</summary>
-    public const int Version = 1;
+    public const int Version = 2;
 
     public static readonly IReadOnlySet<Type> Types = FindTypes();
 

@@ -45,7 +45,8 @@ internal static class StatusLines
 
         foreach (var worker in live.Workers)
         {
-            yield return ("Worker", $"{worker.Name}: {Words.Count(worker.JobsDone, "job")}{(worker.MegabitsPerSecond is { } speed ? $", {speed:G3} Mbit/s" : "")}");
+            yield return ("Worker",
+                $"{worker.Name}: {Words.Count(worker.JobsDone, "job")}{(worker.MegabitsPerSecond is { } speed ? $", {speed:G3} Mbit/s" : "")}");
         }
 
         string Ago(DateTimeOffset time) => Words.Duration(Math.Round((node.Time - time).TotalSeconds));

@@ -1,3 +1,4 @@
+using System.Diagnostics;
 using Akka.Actor;
 using Microsoft.Extensions.Logging;
 using Qkd.Actors.Links;
@@ -31,6 +32,7 @@ internal sealed class PendingDraw(Draw draw)
 /// <summary>A party's way from its key store to its applications. It outlives the actor systems that carry its ledger.</summary>
 internal sealed class KeyDelivery(KeyStore store, Party party, HoldTerms terms, NodeStatus status, ILogger log)
 {
+    private readonly long createdAt = Stopwatch.GetTimestamp();
     private ClaimQueue? claims;
     private volatile IActorRef? linkedLedger;
 
@@ -46,6 +48,9 @@ internal sealed class KeyDelivery(KeyStore store, Party party, HoldTerms terms, 
 
     /// <summary>How long the peer may take to answer before callers are refused.</summary>
     public TimeSpan Patience { get; init; } = TimeSpan.FromSeconds(2);
+
+    /// <summary>How long after the start a claim waits for the peer, who would know if the store had been restored meanwhile.</summary>
+    public TimeSpan ComparisonWait { get; init; }
 
     /// <summary>The ledger actor, while it is in step with a peer that answers.</summary>
     public IActorRef? LinkedLedger
@@ -96,11 +101,19 @@ internal sealed class KeyDelivery(KeyStore store, Party party, HoldTerms terms, 
     }
 
     /// <summary>A slave's keys, spent before this returns. Needs neither the peer nor an actor system.</summary>
-    public Task<ClaimResult> Claim(Claim claim) => LazyInitializer
-        .EnsureInitialized(ref claims, () => new ClaimQueue(store.Held, () => linkedLedger?.Tell(new LedgerActor.Claimed(), ActorRefs.NoSender)))
-        .Add(claim);
+    public async Task<ClaimResult> Claim(Claim claim)
+    {
+        while (IsStarting() && Stopwatch.GetElapsedTime(createdAt) < ComparisonWait)
+        {
+            await Task.Delay(20);
+        }
+
+        return await LazyInitializer.EnsureInitialized(ref claims, () => new ClaimQueue(store.Held, TellOfClaims)).Add(claim);
+    }
 
     public DrawRefusal WhyUnlinked() => new(store.Discord == Discord.None ? DrawFault.PeerOutOfReach : DrawFault.Halted);
+
+    private void TellOfClaims() => linkedLedger?.Tell(new LedgerActor.Claimed(), ActorRefs.NoSender);
 
     private bool IsStarting() =>
         linkedLedger is null && !status.Problems.ContainsKey(LedgerActor.Topic) && !status.Problems.ContainsKey(Problems.DiscordTopic);

@@ -37,8 +37,9 @@ internal static class KeysCommand
 
             foreach (StoredKey key in store.List())
             {
+                string marks = (key.Simulated ? "  simulated" : "") + (key.Prepared ? "  not yet committed" : "");
                 Console.WriteLine(json ? Json.Write(key)
-                    : $"{key.Session,7}  {key.Id}  {key.Bits,13:N0}  {key.AvailableBits,13:N0}{(key.Simulated ? "  simulated" : "")}{(key.Prepared ? "  not yet committed" : "")}");
+                    : $"{key.Session,7}  {key.Id}  {key.Bits,13:N0}  {key.AvailableBits,13:N0}{marks}");
             }
         }
 
@@ -51,7 +52,7 @@ internal static class KeysCommand
         if (!json)
         {
             Console.WriteLine($"""
-                {summary.AvailableBits:N0} bits available, of a capacity of {summary.CapacityBits:N0}{(summary.Simulated ? " (simulated key: not secret)" : "")}
+                {summary.AvailableBits:N0} bits available, of a capacity of {summary.CapacityBits:N0}{Mark(summary.Simulated)}
                 {summary.ReservedBits:N0} reserved for applications, {summary.AwaitingExportBits:N0} awaiting export
                 {summary.DeliveredBits:N0} delivered, {summary.ExportedBits:N0} exported, {summary.ExpiredBits:N0} expired
                 {summary.PadsLeft} authentication pads left
@@ -68,7 +69,7 @@ internal static class KeysCommand
         string path = values.GetPath(Out);
         ExportResult result = Stored(values).Export(path, cancellation);
         Console.WriteLine(values.Get(CommonSettings.Json) ? Json.Write(result)
-            : $"Wrote {result.Bits:N0} bits, from bit {result.Offset:N0} of the link's key, to {path}{(result.Simulated ? " (simulated key: not secret)" : "")}");
+            : $"Wrote {result.Bits:N0} bits, from bit {result.Offset:N0} of the link's key, to {path}{Mark(result.Simulated)}");
         if (result.AwaitingExportBits > 0)
         {
             Console.Error.WriteLine($"The other party has exported {result.AwaitingExportBits:N0} more bits: export again for its next file.");
@@ -105,6 +106,8 @@ internal static class KeysCommand
         Console.WriteLine(values.Get(CommonSettings.Json) ? Json.Write(new { ErasedBits = bits })
             : $"Erased {bits:N0} bits and the authentication pads. Do the same at the other party; a lab then needs 'qkd lab reseed'.");
     }
+
+    private static string Mark(bool simulated) => simulated ? " (simulated key: not secret)" : "";
 
     private static StoredKeys Stored(SettingValues values) => new(values.DataFolder(), values.Get(CommonSettings.Party));
 }

@@ -60,7 +60,8 @@ internal static class LabCommand
             (values, _) => Written(values, new LabCertificates(Existing(values)).Renew(values.GetOrNull(Holder), (int?)values.Find(Days)))),
         Commands.Create("rotate", "Replace the authorities with an overlap: rotate, then renew, then rotate --finish",
             [LabSettings.Folder, Of, Finish, CommonSettings.Json], (values, _) => Rotate(values)),
-        Commands.Create("reseed", "Give Alice and Bob a new pre-shared seed for their authentication pool", [LabSettings.Folder], (values, _) => Reseed(values)));
+        Commands.Create("reseed", "Give Alice and Bob a new pre-shared seed for their authentication pool",
+            [LabSettings.Folder], (values, _) => Reseed(values)));
 
     private static void Init(SettingValues values)
     {

@@ -16,7 +16,8 @@ internal static class StatusCommand
     private const int Warning = 3, Failing = 4;
 
     private static readonly Setting<Uri> Url = new("url", "URL", "Ask the running node at this address", null, text =>
-        Uri.TryCreate(text, UriKind.Absolute, out Uri? url) && url.Scheme is "http" or "https" ? url : throw new FormatException("must be a URL such as http://127.0.0.1:8080"));
+        Uri.TryCreate(text, UriKind.Absolute, out Uri? url) && url.Scheme is "http" or "https" ? url
+            : throw new FormatException("must be a URL such as http://127.0.0.1:8080"));
 
     private static readonly Setting<string> Config = Setting.Text("config", "FILE", "Ask the running node that this file configures");
     private static readonly Setting<string> Certificate = Setting.Text("certificate", "FILE", "Your client certificate, for a node that serves HTTPS (PEM)");

@@ -16,7 +16,8 @@ internal static class ConfigText
         var written = new HashSet<string>();
         Section("The node and its cluster", NodeSettings.Identity(role));
         Section("Key delivery", role.IsParty() ? DeliverySettings.All : []);
-        Section(role.IsParty() ? "The link. Alice and Bob name any difference that matters, and refuse to start a session" : "Its work", NodeSettings.Work(role));
+        Section(role.IsParty() ? "The link. Alice and Bob name any difference that matters, and refuse to start a session" : "Its work",
+            NodeSettings.Work(role));
         Section("Logs", LogSettings.All);
         return text.Append("""
 

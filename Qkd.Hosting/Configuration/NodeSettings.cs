@@ -31,7 +31,8 @@ internal static partial class NodeSettings
         DecoderSettings.Threads with { Help = "Threads of a decoder or solver node; one for each core unless given" };
 
     public static readonly Setting<IPEndPoint> Http = new(
-        "http", "IP:PORT", "Serves health, metrics and a party's dashboard; off loopback by HTTPS with client certificates", null, DeliverySettings.Address.Parse);
+        "http", "IP:PORT", "Serves health, metrics and a party's dashboard; off loopback by HTTPS with client certificates",
+            null, DeliverySettings.Address.Parse);
 
     /// <summary>What makes a node a member, as opposed to what tunes its work.</summary>
     public static Setting[] Identity(NodeRole role) =>

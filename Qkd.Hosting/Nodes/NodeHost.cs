@@ -35,7 +35,7 @@ internal sealed class NodeHost(NodeOptions options, Telemetry telemetry, Task st
         using var setup = new PartySetup(node.Link, node.Party);
         PartyResources resources = setup.OpenStores(node.LinkSecret, node.DecoderSecret, status, telemetry.Loggers);
         await using var seeding = new PoolSeeding(node.PoolSeedFile, resources.Keys, status, log);
-        var delivery = new KeyDelivery(resources.Keys, node.Party, node.Delivery.Terms, status, resources.Log);
+        var delivery = new KeyDelivery(resources.Keys, node.Party, node.Delivery.Terms, status, resources.Log) { ComparisonWait = TimeSpan.FromSeconds(8) };
         await using KeyServer? keyServer = node.Delivery.Server is { } server
             ? await KeyServer.Start(server.Address, server.Tls, delivery, telemetry.Loggers)
             : null;

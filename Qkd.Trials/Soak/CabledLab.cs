@@ -44,7 +44,8 @@ internal sealed class CabledLab : IAsyncDisposable
 
     /// <summary>Whether the oldest session waits for a decoder. Without one, no key is added to either store from then on.</summary>
     public async Task<bool> WaitsForDecoder(CancellationToken cancellation) =>
-        await Status("alice", cancellation) is { Live: { Workers: [], Running: [{ Stage: "reconciliation" }, ..] } live } && live.Queues.GetValueOrDefault("frames") > 0;
+        await Status("alice", cancellation) is { Live: { Workers: [], Running: [{ Stage: "reconciliation" }, ..] } live }
+            && live.Queues.GetValueOrDefault("frames") > 0;
 
     public async ValueTask DisposeAsync()
     {

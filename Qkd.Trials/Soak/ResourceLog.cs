@@ -28,14 +28,16 @@ internal sealed class ResourceLog
 
     public ResourceLog(string path) => File.WriteAllText(this.path = path, "seconds,node,process,megabytes,handles,threads\n");
 
-    public static Trend TrendOf(double[] values) => new(Median(values[(values.Length / 4)..((values.Length + 1) / 2)]), Median(values[(3 * values.Length / 4)..]));
+    public static Trend TrendOf(double[] values) =>
+        new(Median(values[(values.Length / 4)..((values.Length + 1) / 2)]), Median(values[(3 * values.Length / 4)..]));
 
     public void Take(string node, NodeProcess running)
     {
         try
         {
             using var process = Process.GetProcessById(running.Id);
-            var sample = new Sample(Stopwatch.GetElapsedTime(start).TotalSeconds, node, running.Id, process.WorkingSet64 / 1e6, process.HandleCount, process.Threads.Count);
+            var sample = new Sample(Stopwatch.GetElapsedTime(start).TotalSeconds, node, running.Id,
+                process.WorkingSet64 / 1e6, process.HandleCount, process.Threads.Count);
             samples.Add(sample);
             File.AppendAllText(path, $"{sample.Seconds:F0},{node},{sample.Process},{sample.Megabytes:F1},{sample.Handles},{sample.Threads}\n");
         }
@@ -48,7 +50,8 @@ internal sealed class ResourceLog
     public ResourceTrends TrendsOf(string node)
     {
         Sample[] life = [.. samples.Where(sample => sample.Node == node).GroupBy(sample => sample.Process).MaxBy(process => process.Count())!];
-        return new ResourceTrends(node, (life[^1].Seconds - life[0].Seconds) / 60, Of(sample => sample.Megabytes), Of(sample => sample.Handles), Of(sample => sample.Threads));
+        return new ResourceTrends(node, (life[^1].Seconds - life[0].Seconds) / 60,
+            Of(sample => sample.Megabytes), Of(sample => sample.Handles), Of(sample => sample.Threads));
 
         Trend Of(Func<Sample, double> figure) => TrendOf([.. life.Select(figure)]);
     }

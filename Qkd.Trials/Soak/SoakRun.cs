@@ -85,7 +85,8 @@ internal sealed class SoakRun(CabledLab lab, SoakPlan plan, Action<string> say)
             (FaultKind kind, string what) = await dealer.Inflict(clock.Elapsed < plan.Duration / 3 ? [] : LongLived, cancellation);
             recoveries.Add((kind, await NextKey(cancellation)));
             keys.Advance(cancellation);
-            say($"{DateTime.UtcNow:HH:mm:ss}  {what}; key again after {recoveries[^1].Seconds:F1} s; {(await Totals(cancellation))?.Key} keys, {keys.EqualBits:N0} bits equal");
+            say($"{DateTime.UtcNow:HH:mm:ss}  {what}; key again after {recoveries[^1].Seconds:F1} s; "
+                + $"{(await Totals(cancellation))?.Key} keys, {keys.EqualBits:N0} bits equal");
         }
     }
 

@@ -26,7 +26,12 @@ internal sealed record BitBudget(string Name, double Bits)
                 new("Failed frames", leak.FailedFrameBits),
                 new("Hashes and answers", leak.HashBits + leak.FeedbackBits),
             ];
-        return [new("Not proven secret", leak.RawBits - decision.EntropyBits), .. leaked.Where(term => term.Bits > 0), new("Finite size", decision.FiniteSizeBits)];
+        return
+        [
+            new("Not proven secret", leak.RawBits - decision.EntropyBits),
+            .. leaked.Where(term => term.Bits > 0),
+            new("Finite size", decision.FiniteSizeBits),
+        ];
     }
 
     private static double Capacity(SessionReport report, ChannelEstimate estimate) => RawKeyChannel.Of(

@@ -103,7 +103,9 @@ internal static class EtsiRequests
         JsonElement[]? entries = List(body, "additional_slave_SAE_IDs");
         InputException.ThrowUnless(entries is null or { Length: >= 1 and <= EtsiLimits.MaxAdditionalSlaves },
             $"additional_slave_SAE_IDs must have 1 to {EtsiLimits.MaxAdditionalSlaves} entries");
-        return [.. (entries ?? []).Select(entry => Text(entry) is var id && IsSaeId(id) ? id : throw new InputException($"each additional SAE ID {SaeIdRule}"))];
+        string?[] ids = [.. (entries ?? []).Select(Text)];
+        InputException.ThrowUnless(ids.All(IsSaeId), $"each additional SAE ID {SaeIdRule}");
+        return [.. ids.OfType<string>()];
     }
 
     private static string? Text(JsonElement entry)

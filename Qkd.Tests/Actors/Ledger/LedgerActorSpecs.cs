@@ -137,6 +137,22 @@ public sealed class LedgerActorSpecs
         Assert.Equal([HoldTerms.DefaultKeysEach, 10], link.Stores.Bob.Accounts.List().Select(account => account.UnclaimedKeys));
     }
 
+    [Fact]
+    public async Task A_claim_at_the_start_waits_for_the_comparison_that_exposes_a_restored_store()
+    {
+        await using var link = new LinkedLedgers(comparisonSeconds: 600);
+        link.Stores.AddKey(32);
+        Draw draw = StorePair.Draw(32);
+        link.Stores.Deliver(link.Stores.Alice, draw);
+        Step latest = link.Stores.Bob.File.Steps.Latest;
+        link.Stores.Alice.File.Change(books => books.Heard = latest with { Number = latest.Number + 1 });
+
+        Task<ClaimResult> claim = link.Bob.Claim(new Claim("master", "slave", draw.KeyIds));
+        await link.Start();
+
+        Assert.Equal(ClaimOutcome.Halted, (await claim).Outcome);
+    }
+
     private static Task<DrawResult> Draw(KeyDelivery master, Draw draw) => master.Draw(draw, CancellationToken.None);
 
     // Through a store of its own, as the command would.

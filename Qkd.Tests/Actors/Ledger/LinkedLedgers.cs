@@ -13,12 +13,13 @@ internal sealed class LinkedLedgers : IAsyncDisposable
     private ActorSystem? system;
 
     /// <param name="patienceSeconds">Long by default, so that a loaded machine is not taken for an absent peer.</param>
-    public LinkedLedgers(double patienceSeconds = 60)
+    public LinkedLedgers(double patienceSeconds = 60, double comparisonSeconds = 0)
     {
         KeyDelivery For(Party party) =>
             new(Stores[party], party, StorePair.Terms, new NodeStatus($"{party}", $"{party}"), NullLogger.Instance)
             {
                 Patience = TimeSpan.FromSeconds(patienceSeconds),
+                ComparisonWait = TimeSpan.FromSeconds(comparisonSeconds),
             };
         (Alice, Bob) = (For(Party.Alice), For(Party.Bob));
     }

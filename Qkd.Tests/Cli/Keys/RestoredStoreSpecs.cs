@@ -10,7 +10,7 @@ public sealed class RestoredStoreSpecs : IDisposable
 
     public void Dispose() => pair.Dispose();
 
-    [Fact]
+    [Fact, Trait("Category", "Slow")]
     public async Task A_folder_restored_after_an_export_stops_runs_and_exports_until_both_parties_recover()
     {
         pair.AddKey(100, simulated: true);

@@ -59,7 +59,8 @@ public sealed class ServeSpecs : IDisposable
         using ServingRun last = await ServeStoredKey();
         foreach ((bool atAlice, EtsiReply reply) in drawn)
         {
-            Assert.Equal(reply.Text, (await (atAlice ? last.Bob.Call("alice-app/dec_keys", reply.Claim) : last.Alice.Call("bob-app/dec_keys", reply.Claim))).Text);
+            Assert.Equal(reply.Text,
+                (await (atAlice ? last.Bob.Call("alice-app/dec_keys", reply.Claim) : last.Alice.Call("bob-app/dec_keys", reply.Claim))).Text);
         }
 
         byte[] rest = pair.Export(pair.Alice);

@@ -89,7 +89,8 @@ public sealed class LabBuilderSpecs : IDisposable
     {
         LabFolder lab = Init(("alice-host", "alice.example"), ("bob-host", "bob.example"));
         LabBuilder.Add(lab, NodeRole.Decoder, null, "rack.example", null, None);
-        Assert.Contains("already has a node named bob", Assert.Throws<InputException>(() => LabBuilder.Add(lab, NodeRole.Solver, "bob", null, null, None)).Message);
+        Assert.Contains("already has a node named bob",
+            Assert.Throws<InputException>(() => LabBuilder.Add(lab, NodeRole.Solver, "bob", null, null, None)).Message);
         Assert.Contains("alice uses one", Assert.Throws<InputException>(() => LabBuilder.Add(lab, NodeRole.Solver, null, null, 7402, None)).Message);
 
         Directory.Move(Path.Combine(lab.Root, "decoder-2"), folder["elsewhere"]);
@@ -97,7 +98,8 @@ public sealed class LabBuilderSpecs : IDisposable
         ClusterOptions cluster = moved.ReadClusterOptions();
         Assert.Equal(("rack.example:7408", "0.0.0.0:7408", "alice.example:7400"), ($"{cluster.Address}", $"{cluster.Listen}", $"{cluster.AliceAddress}"));
         Assert.Equal(
-            SecretFile.Decoder.Read(lab.Party(NodeRole.Alice).Values.GetPath(NodeSettings.DecoderSecret)), SecretFile.Decoder.Read(moved.Values.GetPath(NodeSettings.DecoderSecret)));
+            SecretFile.Decoder.Read(lab.Party(NodeRole.Alice).Values.GetPath(NodeSettings.DecoderSecret)),
+                SecretFile.Decoder.Read(moved.Values.GetPath(NodeSettings.DecoderSecret)));
     }
 
     private LabFolder Init(params (string Name, string Value)[] options) =>

@@ -40,7 +40,8 @@ public sealed class LabUpSpecs : IDisposable
         Signals.Send(ProcessOf("bob"), Signals.Kill);
         await Eventually.Holds("Bob is restarted", () => log.Any(line => line.StartsWith("bob exited with code 137", StringComparison.Ordinal)));
         JsonNode? claimed = null;
-        await Eventually.Holds("Bob delivers it too", async () => (claimed = await Fetch(lab, "bob", "alice", $"dec_keys?key_ID={drawn!["keys"]![0]!["key_ID"]}")) is not null);
+        await Eventually.Holds("Bob delivers it too", async () =>
+            (claimed = await Fetch(lab, "bob", "alice", $"dec_keys?key_ID={drawn!["keys"]![0]!["key_ID"]}")) is not null);
         Assert.Equal((string)drawn!["keys"]![0]!["key"]!, (string)claimed!["keys"]![0]!["key"]!);
 
         Signals.Send(up!.Id, Signals.Terminate);
@@ -90,7 +91,8 @@ public sealed class LabUpSpecs : IDisposable
         }
     }
 
-    private int ProcessOf(string node) => int.Parse(log.First(line => line.StartsWith($"{node} started as process", StringComparison.Ordinal)).Split(' ')[4], null);
+    private int ProcessOf(string node) =>
+        int.Parse(log.First(line => line.StartsWith($"{node} started as process", StringComparison.Ordinal)).Split(' ')[4], null);
 
     private async Task<JsonNode> Up()
     {

@@ -38,7 +38,8 @@ public class LoggingSpecs
 
     [Fact]
     public void An_endpoint_that_is_no_url_is_refused() =>
-        Assert.Contains("OTEL_EXPORTER_OTLP_ENDPOINT 'localhost:4317'", Assert.Throws<InputException>(() => Signals("OTEL_EXPORTER_OTLP_ENDPOINT=localhost:4317")).Message);
+        Assert.Contains("OTEL_EXPORTER_OTLP_ENDPOINT 'localhost:4317'",
+            Assert.Throws<InputException>(() => Signals("OTEL_EXPORTER_OTLP_ENDPOINT=localhost:4317")).Message);
 
     private static OtlpSignals Signals(string variables) =>
         OtlpSignals.From(name => variables.Split(' ').Select(variable => variable.Split('=')).FirstOrDefault(parts => parts[0] == name)?[1]);

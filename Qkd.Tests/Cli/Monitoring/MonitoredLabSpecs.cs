@@ -66,7 +66,8 @@ public class MonitoredLabSpecs
         File.WriteAllText(Path.Combine(folder, "prometheus.yml"), File.ReadAllText(Path.Combine(Shipped, "prometheus.yml")).Replace("15s", "2s"));
         File.WriteAllText(Path.Combine(folder, "targets.yml"), Json.Write(new[] { new { Targets = nodes.Select(node => new Uri(node).Authority) } }));
         using var prometheus = Process.Start("prometheus",
-            ["--config.file", Path.Combine(folder, "prometheus.yml"), "--storage.tsdb.path", Path.Combine(folder, "data"), "--web.listen-address", address, "--log.level", "error"]);
+            ["--config.file", Path.Combine(folder, "prometheus.yml"), "--storage.tsdb.path", Path.Combine(folder, "data"),
+                "--web.listen-address", address, "--log.level", "error"]);
         try
         {
             await Eventually.Holds("all nodes are scraped", async () => await Series("up{job=\"qkd\"} == 1") == nodes.Length);
@@ -88,7 +89,8 @@ public class MonitoredLabSpecs
         {
             try
             {
-                return (await client.GetFromJsonAsync<JsonNode>($"http://{address}/api/v1/query?query={Uri.EscapeDataString(query)}", Stop))!["data"]!["result"]!.AsArray().Count;
+                return (await client.GetFromJsonAsync<JsonNode>($"http://{address}/api/v1/query?query={Uri.EscapeDataString(query)}", Stop))!
+                    ["data"]!["result"]!.AsArray().Count;
             }
             catch (HttpRequestException)
             {

@@ -71,7 +71,8 @@ public sealed class EtsiRequestSpecs(ServedLedgers kme) : IClassFixture<ServedLe
         };
         using HttpResponseMessage response = await kme.Alice.SendAsync(request, TestContext.Current.CancellationToken);
 
-        new EtsiReply(response.StatusCode, await response.Content.ReadAsStringAsync(TestContext.Current.CancellationToken)).AssertRefused(400, "at most 65536 bytes");
+        new EtsiReply(response.StatusCode, await response.Content.ReadAsStringAsync(TestContext.Current.CancellationToken))
+            .AssertRefused(400, "at most 65536 bytes");
         (await kme.Alice.Call($"{new string('x', 257)}/status")).AssertRefused(400, "1 to 256 characters");
         (await kme.Alice.Call("bob-app/keys")).AssertRefused(404, "the routes are");
         (await kme.Alice.Call("bob-app/status", "{}")).AssertRefused(405, "the routes are");

@@ -15,6 +15,7 @@ internal sealed class TestLab : IAsyncDisposable
     /// <summary>About the shortest sessions that give key.</summary>
     public static readonly Dictionary<string, string> ShortSessions = new()
     {
+        ["profile"] = "fine",
         ["rounds"] = "1e6",
         ["distance"] = "0",
         ["goal"] = "key-per-second",

@@ -1,5 +1,7 @@
 using System.Numerics;
 using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
+using System.Runtime.Intrinsics;
 using Qkd.Solver.Model;
 
 namespace Qkd.Stages.Categorisation;
@@ -9,14 +11,16 @@ internal sealed class Categoriser
 {
     private const int ChunkRounds = 2048;
 
-    private static readonly float ShallowEdge = Slope(1, 4 * KeyCells.Sectors), Diagonal = Slope(2, 4 * KeyCells.Sectors);
-    private static readonly float SteepEdge = Slope(3, 4 * KeyCells.Sectors);
+    private readonly float shallowEdge = Slope(1, 4 * KeyCells.Sectors), diagonal = Slope(2, 4 * KeyCells.Sectors);
+    private readonly float steepEdge = Slope(3, 4 * KeyCells.Sectors);
 
     private readonly BiasedCoin designations;
     private readonly float cos, sin, discardSquared;
     private readonly Band[] bands;
     private readonly float[] keyRadiiSquared;
     private readonly byte[] keyRounds = new byte[ChunkRounds];
+    private readonly float[] testRe = new float[ChunkRounds], testIm = new float[ChunkRounds];
+    private readonly int[] testRounds = new int[ChunkRounds], testRegions = new int[ChunkRounds];
 
     /// <param name="phaseCorrection">Radians by which samples are turned clockwise first.</param>
     public Categoriser(ProtocolSettings settings, double phaseCorrection, IRandomSource random)
@@ -53,38 +57,93 @@ internal sealed class Categoriser
         }
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    /// <summary>Most rounds are key rounds, so all are taken for such, and the costlier regions are found only for the others.</summary>
     private void CategoriseVectors(ReadOnlySpan<float> re, ReadOnlySpan<float> im, Span<byte> outcomes)
     {
-        Span<Vector<uint>> both = stackalloc Vector<uint>[sizeof(float)];
-        for (int start = 0; start < outcomes.Length; start += Vector<byte>.Count)
+        AsKeyRounds(re, im, outcomes);
+        AsTestRounds(GatherTests(re, im), outcomes);
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void AsKeyRounds(ReadOnlySpan<float> re, ReadOnlySpan<float> im, Span<byte> outcomes)
+    {
+        ReadOnlySpan<Vector<float>> xs = MemoryMarshal.Cast<float, Vector<float>>(re), ys = MemoryMarshal.Cast<float, Vector<float>>(im);
+        Span<Vector<byte>> results = MemoryMarshal.Cast<byte, Vector<byte>>(outcomes);
+        Vector<float> finite = Vector<float>.AllBitsSet;
+        for (int part = 0; part < xs.Length; part++)
         {
-            for (int part = 0; part < both.Length; part++)
-            {
-                int at = start + part * Vector<float>.Count;
-                Vector<float> x = new(re[at..]), y = new(im[at..]);
-                if (!Vector.AllWhereAllBitsSet(Vector.IsFinite(x) & Vector.IsFinite(y)))
-                {
-                    throw new InvalidDataException("a sample is not a finite number");
-                }
+            finite &= Vector.IsFinite(xs[part]) & Vector.IsFinite(ys[part]);
+        }
 
-                both[part] = Vector.AsVectorUInt32(Classify(x * cos + y * sin, y * cos - x * sin));
-            }
+        if (!Vector.AllWhereAllBitsSet(finite))
+        {
+            throw new InvalidDataException("a sample is not a finite number");
+        }
 
-            Vector<ushort> low = Vector.Narrow(both[0], both[1]), high = Vector.Narrow(both[2], both[3]);
-            Vector.ConditionalSelect(new Vector<byte>(keyRounds, start), Vector.Narrow(low >> 8, high >> 8), Vector.Narrow(low, high))
-                .CopyTo(outcomes[start..]);
+        for (int result = 0, part = 0; result < results.Length; result++, part += 4)
+        {
+            Vector<ushort> low = Vector.Narrow(KeyOutcome(xs[part], ys[part]), KeyOutcome(xs[part + 1], ys[part + 1]));
+            Vector<ushort> high = Vector.Narrow(KeyOutcome(xs[part + 2], ys[part + 2]), KeyOutcome(xs[part + 3], ys[part + 3]));
+            results[result] = Vector.Narrow(low, high);
         }
     }
 
-    /// <summary>Each sample's outcome as a test round in the low byte, and as a key round in the next.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private int GatherTests(ReadOnlySpan<float> re, ReadOnlySpan<float> im)
+    {
+        int count = 0;
+        for (int start = 0; start < re.Length; start += 64)
+        {
+            ulong tests = ~Vector512.Create(keyRounds, start).ExtractMostSignificantBits() & ulong.MaxValue >> Math.Max(0, start + 64 - re.Length);
+            for (; tests != 0; tests &= tests - 1, count++)
+            {
+                int round = testRounds[count] = start + BitOperations.TrailingZeroCount(tests);
+                (testRe[count], testIm[count]) = (re[round], im[round]);
+            }
+        }
+
+        return count;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void AsTestRounds(int count, Span<byte> outcomes)
+    {
+        for (int start = 0; start < count; start += Vector<float>.Count)
+        {
+            Region(new Vector<float>(testRe, start), new Vector<float>(testIm, start)).CopyTo(testRegions, start);
+        }
+
+        for (int test = 0; test < count; test++)
+        {
+            outcomes[testRounds[test]] = (byte)testRegions[test];
+        }
+    }
+
+    /// <summary>Masks of the samples below the real axis and left of the imaginary one. An edge belongs to the quadrant that it begins.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private Vector<int> Classify(Vector<float> x, Vector<float> y)
+    private static (Vector<int> Lower, Vector<int> Left) Quadrant(Vector<float> x, Vector<float> y)
+    {
+        Vector<float> zero = Vector<float>.Zero;
+        return (Vector.LessThan(y, zero) | Vector.Equals(y, zero) & Vector.LessThan(x, zero),
+            Vector.LessThan(x, zero) | Vector.Equals(x, zero) & Vector.GreaterThan(y, zero));
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private Vector<uint> KeyOutcome(Vector<float> re, Vector<float> im)
+    {
+        Vector<float> x = re * cos + im * sin, y = im * cos - re * sin, squared = x * x + y * y;
+        (Vector<int> lower, Vector<int> left) = Quadrant(x, y);
+        Vector<int> kept = Cell(Vector.Abs(x), Vector.Abs(y), squared) | ~left & new Vector<int>(2) | ~lower & Vector<int>.One;
+        Vector<int> discarded = Vector.LessThan(squared, new Vector<float>(discardSquared));
+        return Vector.AsVectorUInt32(Vector.ConditionalSelect(discarded, new Vector<int>(Outcomes.Discarded), kept));
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private Vector<int> Region(Vector<float> re, Vector<float> im)
     {
         // Turn each sample into the first quadrant. An edge belongs to the sector that it begins.
-        Vector<float> zero = Vector<float>.Zero, squared = x * x + y * y;
-        Vector<int> lower = Vector.LessThan(y, zero) | Vector.Equals(y, zero) & Vector.LessThan(x, zero);
-        Vector<int> left = Vector.LessThan(x, zero) | Vector.Equals(x, zero) & Vector.GreaterThan(y, zero);
+        Vector<float> x = re * cos + im * sin, y = im * cos - re * sin, squared = x * x + y * y;
+        (Vector<int> lower, Vector<int> left) = Quadrant(x, y);
         Vector<int> odd = lower ^ left, quadrant = lower & new Vector<int>(2) | odd & Vector<int>.One;
         Vector<float> along = Vector.Abs(Vector.ConditionalSelect(odd, y, x)), across = Vector.Abs(Vector.ConditionalSelect(odd, x, y));
 
@@ -104,9 +163,7 @@ internal sealed class Categoriser
             region = Vector.ConditionalSelect(reached, sector + new Vector<int>(band.FirstRegion), region);
         }
 
-        Vector<int> key = Cell(Vector.Abs(x), Vector.Abs(y), squared) | ~left & new Vector<int>(2) | ~lower & Vector<int>.One;
-        Vector<int> discarded = Vector.LessThan(squared, new Vector<float>(discardSquared));
-        return region | Vector.ConditionalSelect(discarded, new Vector<int>(Outcomes.Discarded), key) << 8;
+        return region;
     }
 
     /// <summary><see cref="Outcomes.InCell"/> of each sample. It sees only magnitudes, so it cannot depend on the key bits.</summary>
@@ -119,7 +176,7 @@ internal sealed class Categoriser
         }
 
         // A comparison that holds gives −1, and outcomes count down.
-        Vector<int> steps = Vector.GreaterThan(im, re * ShallowEdge) + Vector.GreaterThan(im, re * Diagonal) + Vector.GreaterThan(im, re * SteepEdge);
+        Vector<int> steps = Vector.GreaterThan(im, re * shallowEdge) + Vector.GreaterThan(im, re * diagonal) + Vector.GreaterThan(im, re * steepEdge);
         Vector<int> beyond = default;
         foreach (float radiusSquared in keyRadiiSquared)
         {

@@ -1,4 +1,5 @@
 using System.Runtime.CompilerServices;
+using System.Runtime.Intrinsics.X86;
 using static System.Runtime.CompilerServices.MethodImplOptions;
 
 namespace Qkd.Stages.Reconciliation.Cpu;
@@ -6,6 +7,8 @@ namespace Qkd.Stages.Reconciliation.Cpu;
 /// <summary>The layered sum-product update of one row, a vector of checks at a time.</summary>
 internal static unsafe class RowKernel<T, TRule> where T : unmanaged, ILanes<T> where TRule : struct, ICheckRule<T>
 {
+    private const int CacheLine = 64, Ahead = 2048;
+
     [MethodImpl(AggressiveOptimization)]
     public static void Update(in TRule rule, FrameLayout layout, sbyte* state, CheckRow row, int checks)
     {
@@ -60,6 +63,7 @@ internal static unsafe class RowKernel<T, TRule> where T : unmanaged, ILanes<T> 
         short* a = bits[0], b = bits[1];
         for (nint i = 0; i < count; i += T.Count, messages += 2 * TRule.MessageBytes)
         {
+            Prefetch(weights + i, messages, 2);
             T weight = T.LoadBytes(weights + i), llrA = Receive(a + i, messages, 0), llrB = Receive(b + i, messages, 1);
             T tanhA = rule.Tanh(llrA), tanhB = rule.Tanh(llrB), linear = rule.Linear(weight);
             Send(rule.Message(tanhB, weight, linear), llrA, a + i, messages, 0);
@@ -74,6 +78,7 @@ internal static unsafe class RowKernel<T, TRule> where T : unmanaged, ILanes<T> 
         short* a = bits[0], b = bits[1], c = bits[2];
         for (nint i = 0; i < count; i += T.Count, messages += 3 * TRule.MessageBytes)
         {
+            Prefetch(weights + i, messages, 3);
             T llrA = Receive(a + i, messages, 0), llrB = Receive(b + i, messages, 1), llrC = Receive(c + i, messages, 2);
             T weight = T.LoadBytes(weights + i), linear = rule.Linear(weight);
             T tanhA = rule.Tanh(llrA), tanhB = rule.Tanh(llrB), tanhC = rule.Tanh(llrC);
@@ -90,6 +95,7 @@ internal static unsafe class RowKernel<T, TRule> where T : unmanaged, ILanes<T> 
         short* a = bits[0], b = bits[1], c = bits[2], d = bits[3];
         for (nint i = 0; i < count; i += T.Count, messages += 4 * TRule.MessageBytes)
         {
+            Prefetch(weights + i, messages, 4);
             T llrA = Receive(a + i, messages, 0), llrB = Receive(b + i, messages, 1);
             T llrC = Receive(c + i, messages, 2), llrD = Receive(d + i, messages, 3);
             T tanhA = rule.Tanh(llrA), tanhB = rule.Tanh(llrB), tanhC = rule.Tanh(llrC), tanhD = rule.Tanh(llrD);
@@ -114,6 +120,7 @@ internal static unsafe class RowKernel<T, TRule> where T : unmanaged, ILanes<T> 
         scratch = (T*)((nint)(scratch + 1) & -sizeof(T));
         for (nint i = 0; i < count; i += T.Count, messages += degree * TRule.MessageBytes)
         {
+            Prefetch(weights + i, messages, degree);
             T weight = T.LoadBytes(weights + i), linear = rule.Linear(weight);
             T firstLlr = Receive(bits[0] + i, messages, 0), before = rule.Tanh(firstLlr);
             T* held = scratch;
@@ -136,6 +143,21 @@ internal static unsafe class RowKernel<T, TRule> where T : unmanaged, ILanes<T> 
             }
 
             Send(rule.Message(after, weight, linear), firstLlr, bits[0] + i, messages, 0);
+        }
+    }
+
+    /// <summary>Weights and messages stream from beyond the core's own caches, and the processor's own guess stops at each page's end.</summary>
+    [MethodImpl(AggressiveInlining)]
+    private static void Prefetch(sbyte* weights, sbyte* messages, int degree)
+    {
+        if (Sse.IsSupported)
+        {
+            Sse.Prefetch0(weights + Ahead / 2);
+            Sse.Prefetch0(messages + Ahead);
+            for (int line = CacheLine; line < degree * TRule.MessageBytes; line += CacheLine)
+            {
+                Sse.Prefetch0(messages + Ahead + line);
+            }
         }
     }
 

@@ -10,8 +10,7 @@ internal static class SoftClasses
     public static RawKeyChannel At(double distanceKm, long bits)
     {
         var link = new LinkModel(Channel.AtDistance(distanceKm), Detector.Paper, 100_000_000);
-        ProtocolSettings settings = Profiles.Choose(new SettingsChoice(Profile.Fine), link).Settings
-            with { DiscardRadius = 0.3, Cells = new KeyCells([0.8, 1.3, 3.4]) };
+        ProtocolSettings settings = Profiles.Choose(new SettingsChoice(Profile.Soft), link).Settings;
         return RawKeyChannel.Expected(HonestStatistics.BitClasses(settings, link.Detector, link.Channel), bits);
     }
 }

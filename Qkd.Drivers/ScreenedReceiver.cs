@@ -9,9 +9,6 @@ namespace Qkd.Drivers;
 /// <param name="margin">The standard errors for which the calibration must leave room, if any.</param>
 internal sealed class ScreenedReceiver(ISampleReceiver receiver, Func<Calibration, double>? margin = null) : IReceiver
 {
-    /// <summary>Dither that was not planned counts as excess noise. More than this, in shot-noise units, is not worth the session.</summary>
-    private const double UnplannedDither = 0.001;
-
     private readonly float[] re = new float[SampleScreen.BlockRounds], im = new float[SampleScreen.BlockRounds];
     private (SampleSetup Setup, Conditioning Plan, SampleScreen Screen, Categoriser Categoriser)? session;
     private double? lastStep;
@@ -49,8 +46,7 @@ internal sealed class ScreenedReceiver(ISampleReceiver receiver, Func<Calibratio
     {
         (_, Conditioning plan, SampleScreen screen, _) = Session;
         receiver.Sample(real, imaginary, cancellation);
-        plan.Scale(real);
-        plan.Scale(imaginary);
+        Scale(real, imaginary, plan.Gain);
         screen.Append(real, imaginary);
         lastStep = screen.Grid.Step;
         if (screen.Fatal is not null)
@@ -58,11 +54,7 @@ internal sealed class ScreenedReceiver(ISampleReceiver receiver, Func<Calibratio
             throw new DeviceException(Faults.First().Reason);
         }
 
-        if (screen.DitherNoise > plan.Expectation.DitherNoise + UnplannedDither)
-        {
-            throw new DeviceException($"Bob's samples lie on a grid with a step of {Math.Sqrt(2) * screen.Grid.Step:G3} √SNU, "
-                + "which was not known when the detector was fixed; the next session dithers it");
-        }
+        Scale(real, imaginary, plan.GainAfter(screen.Grid.Step, screen.DitherNoise));
     }
 
     public void Measure(Span<byte> outcomes, CancellationToken cancellation)
@@ -84,4 +76,12 @@ internal sealed class ScreenedReceiver(ISampleReceiver receiver, Func<Calibratio
     }
 
     public void Dispose() => receiver.Dispose();
+
+    private static void Scale(Span<float> real, Span<float> imaginary, double gain)
+    {
+        for (int i = 0; gain != 1 && i < real.Length; i++)
+        {
+            (real[i], imaginary[i]) = (real[i] * (float)gain, imaginary[i] * (float)gain);
+        }
+    }
 }

@@ -111,7 +111,12 @@ internal static class PilotExchange
     /// <summary>Returns the rounds that remain.</summary>
     private static long Shorten(Session session, Pilots pilots, TrackingReport tracking)
     {
-        session.Report = session.Report with { Rounds = session.Plan.Rounds - pilots.Count, Tracking = tracking with { PilotRounds = pilots.Count } };
+        session.Report = session.Report with
+        {
+            Rounds = session.Plan.Rounds - pilots.Count,
+            Tracking = tracking with { PilotRounds = pilots.Count },
+            Settings = session.Report.Settings with { PhaseCorrection = 0 },
+        };
         return session.Report.Rounds;
     }
 }

@@ -4,9 +4,10 @@ using Qkd.Stages.Estimation;
 namespace Qkd.Stages.Screening;
 
 /// <summary>What Bob will do to a session's samples, and the detector that results. It is fixed before the first round.</summary>
+/// <param name="Step">The coarsest grid that it covers.</param>
 /// <param name="Gain">A factor on the samples, at most 1.</param>
 /// <param name="Calibration">Of the detector with gain and dither.</param>
-internal sealed record Conditioning(double Gain, Expectation Expectation, Calibration Calibration)
+internal sealed record Conditioning(double Step, double Gain, Expectation Expectation, Calibration Calibration)
 {
     /// <summary>A calibration that needs more room than this is too short, and the session says so.</summary>
     private const double MostRoom = 0.01;
@@ -32,15 +33,18 @@ internal sealed record Conditioning(double Gain, Expectation Expectation, Calibr
         }
 
         double dither = Math.Max(needed, lift < 2 * MostRoom ? lift : 0);
-        return new Conditioning(Math.Sqrt(power), new Expectation(least, dither) { GainError = measured.ShotNoiseError },
+        return new Conditioning(step, Math.Sqrt(power), new Expectation(least, dither) { GainError = measured.ShotNoiseError },
             analogue with { Detector = analogue.Detector with { NuEl = nuEl + dither } });
     }
 
-    public void Scale(Span<float> values)
+    /// <summary>
+    /// The factor for samples whose grid needed more dither than was planned. It brings the noise floor back to the one that the session
+    /// trusts, which leaves a less efficient detector: the safe side.
+    /// </summary>
+    public double GainAfter(double step, double ditherNoise)
     {
-        foreach (ref float value in Gain == 1 ? [] : values)
-        {
-            value *= (float)Gain;
-        }
+        double rounding = Calibration.Measured ? Math.Max(0, Dither.RoundingNoise(step) - Dither.RoundingNoise(Step)) : 0;
+        double floor = 1 + Calibration.Detector.NuEl;
+        return Math.Sqrt(floor / (floor + Math.Max(0, ditherNoise - Expectation.DitherNoise - rounding)));
     }
 }

@@ -2,6 +2,7 @@ using System.Numerics;
 using Qkd.Drivers.Simulation;
 using Qkd.Solver.Model;
 using Qkd.Solver.Tuning;
+using Qkd.Stages.Estimation;
 using Qkd.Trials.Screening;
 using static Qkd.Trials.Screening.Distortions;
 
@@ -67,12 +68,29 @@ public class SampleScreenSpecs
         Assert.Contains("not a finite number", FaultOf(light => light.Round == 70_000 ? double.NaN : light.Sample));
 
     [Fact]
-    public void A_grid_must_be_known_before_the_light_steady_and_fine_enough()
+    public void A_grid_must_be_steady_and_fine_enough()
     {
         Assert.Null(FaultOf(Digitised(EightBitStep), EightBitStep));
-        Assert.Contains("the next session dithers it", FaultOf(Digitised(EightBitStep)));
         Assert.Contains("use more bits", FaultOf(Digitised(0.5), 0.5));
         Assert.Contains("coarser grid", FaultOf(light => light.Round < 100_000 ? light.Sample : Digitised(EightBitStep)(light), rounds: 600_000));
+    }
+
+    // Without the dither or the gain, the excess noise would be off by more than 1 SNU.
+    [Theory]
+    [InlineData(true)]
+    [InlineData(false)]
+    public void The_trusted_floor_holds_the_dither_whether_or_not_the_grid_was_known_before_the_light(bool known)
+    {
+        const double Step = 0.25;
+        using var receiver = new DistortedReceiver(Noisy, Digitised(Step)) { GridStep = known ? Step : 0 };
+
+        var session = ScreenedSession.Run(Noisy, receiver, SimulatedSession.Fine, Rounds, false, TestContext.Current.CancellationToken);
+
+        ChannelEstimate estimate = ChannelEstimator.Estimate(session.Counts, SimulatedSession.Fine, session.Calibration);
+        double rounding = 2 * Step * Step / 6 / (Noisy.Detector.EtaD * Noisy.Channel.Transmittance);
+        Assert.Equal(Noisy.Channel.ExcessNoise + rounding, estimate.ExcessNoise, 3 * estimate.ExcessNoiseError);
+        Assert.Equal(known, session.Calibration.Detector != Noisy.Detector);
+        Assert.Equal(known, estimate.Transmittance > 0.9 * Noisy.Channel.Transmittance);
     }
 
     [Fact]

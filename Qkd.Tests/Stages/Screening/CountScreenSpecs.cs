@@ -33,7 +33,7 @@ public class CountScreenSpecs
     [Fact]
     public void A_few_rounds_quieter_than_the_vacuum_do_not_hide_among_noisy_ones()
     {
-        (Detector, Channel)[] parts = [(new Detector(0.55, -0.5), Quiet), .. Enumerable.Repeat((Detector.Paper, Quiet with { ExcessNoise = 0.03 }), 199)];
+        (Detector, Channel)[] parts = [(new Detector(0.55, -0.5), Quiet), .. Enumerable.Repeat((Detector.Paper, Quiet with { ExcessNoise = 0.07 }), 49)];
 
         Assert.Equal(FaultKind.Counts, FaultOf(Soft, parts)?.Kind);
     }

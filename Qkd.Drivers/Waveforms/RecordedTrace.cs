@@ -11,7 +11,7 @@ internal sealed class RecordedTrace(Recording source, RecordingFrame frame) : IT
     /// <summary>Opens a recording with as many channels as the layout has.</summary>
     public static Recording Open(RecordingFile file, WaveformLayout layout)
     {
-        var recording = new Recording(file with { OneChannel = layout.Channels == 1 });
+        var recording = new Recording(file with { Trace = true, OneChannel = layout.Channels == 1 });
         if (recording.ColumnNames.Length == layout.Channels)
         {
             return recording;

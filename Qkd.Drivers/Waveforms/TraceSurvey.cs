@@ -52,7 +52,7 @@ internal sealed record TraceSurvey(
         {
             try
             {
-                using var recording = new Recording(file with { OneChannel = oneChannel });
+                using var recording = new Recording(file with { Trace = true, OneChannel = oneChannel });
                 return recording.Frames[0].Rounds >= 4 * Bins && Of(recording) is var survey && survey.HasPilots() ? survey : null;
             }
             catch (InputException)

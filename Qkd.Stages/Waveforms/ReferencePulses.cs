@@ -71,7 +71,6 @@ internal sealed class ReferencePulses(PulsedLayout layout) : IPilotScheme
             double period = scheme.Period;
             var references = new Complex[layout.ZcLength + 2 * SearchHop];
             int samples = (int)(references.Length * period);
-            bool lit = false;
             for (long first = 0; first < window.Length; first += (long)(SearchHop * period))
             {
                 cancellation.ThrowIfCancellationRequested();
@@ -80,7 +79,6 @@ internal sealed class ReferencePulses(PulsedLayout layout) : IPilotScheme
                     continue;
                 }
 
-                lit = true;
                 (double centre, double beat) = scheme.Coarse(calibration.Front.Field(window, first, samples));
                 pulses.Project(window, new Comb(first + centre, period, references.Length, beat, 0), references);
 
@@ -92,9 +90,8 @@ internal sealed class ReferencePulses(PulsedLayout layout) : IPilotScheme
                 }
             }
 
-            throw new TraceException(lit
-                ? "no header was found. Does the trace begin before the frame, with I before Q, and are the layout's rates, zc_root and zc_length right?"
-                : "it holds no pilots: it is no brighter than the shot noise");
+            throw new TraceException("it shows no pilots, or no header before them. Was the light on, does the trace begin before the frame, "
+                + "is I the first channel, and are the layout's rates, zc_root and zc_length right?");
         }
 
         public Mark Probe(TraceWindow window, Timing timing, Slots slots)

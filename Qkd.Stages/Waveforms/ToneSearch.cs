@@ -33,13 +33,13 @@ internal sealed class ToneSearch
 
     public Timing Find(TraceWindow window, TraceCalibration calibration, CancellationToken cancellation)
     {
-        string fault = "it holds no pilots: it is no brighter than the shot noise";
-        bool hadTones = false, anyTones = false;
+        string fault = $"it shows no pilots: no pair of tones {Math.Abs(layout.ToneSpacing) / 1e6:G4} MHz apart. "
+            + "Was the light on, and are adc_rate and pilots_frequencies right?";
+        bool hadTones = false;
         for (long first = 0; first < window.Length; first += size)
         {
             cancellation.ThrowIfCancellationRequested();
-            bool lit = calibration.IsLit(window, first, size);
-            double? beat = lit ? FindBeat(window.Channel(0, first)[..size]) : null;
+            double? beat = calibration.IsLit(window, first, size) ? FindBeat(window.Channel(0, first)[..size]) : null;
             if (beat is not null && !hadTones)
             {
                 // The tones may only just have begun, and a later look at them is then the sharper one.
@@ -54,10 +54,7 @@ internal sealed class ToneSearch
                     + "Does the trace begin before the frame, and are the layout's dac_rate, zc_rate, zc_root and zc_length right?";
             }
 
-            (hadTones, anyTones) = (beat is not null, anyTones || beat is not null);
-            fault = lit && !anyTones
-                ? $"it holds no pair of pilot tones {Math.Abs(layout.ToneSpacing) / 1e6:G4} MHz apart. Are adc_rate and pilots_frequencies right?"
-                : fault;
+            hadTones = beat is not null;
         }
 
         throw new TraceException(fault);

@@ -43,7 +43,7 @@ internal sealed record TraceCalibration(Digitiser Digitiser, FrontEnd Front, Cha
         return new TraceCalibration(digitiser, new FrontEnd(whitening, mixing), lit, noise, Math.Sqrt(share));
     }
 
-    /// <summary>Whether these samples hold clearly more power than the vacuum. It spares the search for a frame the dark stretches.</summary>
+    /// <summary>Whether these samples may hold pilots. It spares the search for a frame most of the darkness.</summary>
     public bool IsLit(TraceWindow window, long first, int count)
     {
         window.Load(first, first + count);

@@ -45,9 +45,9 @@ public sealed class RealDigitiserSpecs
 
     [Theory]
     [InlineData("pulsed", "\"beat_range\": [15e6, 20e6]", 23e6, 0, "lies outside 15.000 to 20.000 MHz")]
-    [InlineData("pulsed", "", 80e6, 0, "its beat of 80.0")]
+    [InlineData("pulsed", "", 80e6, 0, "lies outside -68.159 to 68.159 MHz")]
     [InlineData("pulsed", "", 23e6, 160, "max_clock_ppm allows 100")]
-    [InlineData("continuous", "", -40e6, 0, "its beat of -40.0")]
+    [InlineData("continuous", "", -40e6, 0, "lies outside -25.000 to 260.000 MHz")]
     [InlineData("continuous", "\"max_clock_ppm\": 10", 23e6, -30, "runs -30 ppm")]
     public void Pilots_cannot_lead_the_beat_or_the_clock_out_of_bounds(string kind, string more, double beat, double ppm, string cause)
     {

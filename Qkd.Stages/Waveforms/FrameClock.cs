@@ -8,7 +8,7 @@ internal sealed class FrameClock
     /// <summary>The phase of fewer photons a pilot could not be followed.</summary>
     private const double FewestPhotons = 0.5;
 
-    private const int FirstProbePilots = 128, PredictingMarks = 16, FewestFitted = 8, MostFitted = 512;
+    private const int EdgePilots = 3, FewestProbePilots = 32, FirstProbePilots = 128, PredictingMarks = 16, FewestFitted = 8, MostFitted = 512;
 
     private readonly WaveformLayout layout;
     private readonly List<Mark> marks = [];
@@ -24,14 +24,17 @@ internal sealed class FrameClock
         RequireBeat(timing.Beat);
         RequireWhole(window, timing.InstantOf(layout.Rounds.TimeOf(layout.Rounds.Count) * (1 - 1e-3)));
 
-        Slots pilots = layout.Pilots;
-        for (long first = 0, count = FirstProbePilots; first < pilots.Count; first += count, count = Math.Min(first, probePilots))
+        // The outermost pilots see the header or the frame's end, and would tilt the line.
+        Slots pilots = layout.Pilots.Slice(EdgePilots, layout.Pilots.Count - 2 * EdgePilots);
+
+        // Short probes come first, while the rate is unknown. A line through a few long ones would waste what they know of its slope.
+        long longest = Math.Clamp(pilots.Count / PredictingMarks, FewestProbePilots, probePilots), opening = Math.Min(FirstProbePilots, longest);
+        for (long first = 0, count = opening; first < pilots.Count; first += count, count = Math.Min(first, longest))
         {
             cancellation.ThrowIfCancellationRequested();
-            count = pilots.Count - first < count + FirstProbePilots ? pilots.Count - first : count;
+            count = pilots.Count - first < count + opening ? pilots.Count - first : count;
             Add(reader.Probe(window, timing, pilots.Slice(first, count)));
             timing = Fit(Math.Max(0, marks.Count - PredictingMarks), marks.Count, marks[^1]);
-            RequireRate(timing.Rate, slack: 2000);
         }
 
         Photons = marks.Select(mark => mark.Photons).Order().ElementAt(marks.Count / 2);
@@ -51,7 +54,7 @@ internal sealed class FrameClock
     public Timing Between(double from, double to)
     {
         double start = Near(from).InstantOf(from), rate = (Near(to).InstantOf(to) - start) / (to - from);
-        RequireRate(rate, slack: 0);
+        RequireRate(rate);
         return new Timing(from, start, rate, marks[IndexNear((from + to) / 2)].Beat);
     }
 
@@ -103,10 +106,10 @@ internal sealed class FrameClock
         }
     }
 
-    private void RequireRate(double rate, double slack)
+    private void RequireRate(double rate)
     {
         double ppm = (layout.AdcRate / rate - 1) * 1e6;
-        if (!(Math.Abs(ppm) <= layout.MaxClockPpm + slack))
+        if (!(Math.Abs(ppm) <= layout.MaxClockPpm))
         {
             throw new TraceException($"Alice's clock runs {ppm:F0} ppm off Bob's, and max_clock_ppm allows {layout.MaxClockPpm}. "
                 + "Are the layout's rates right, or did the digitiser drop samples?");
@@ -151,6 +154,9 @@ internal sealed class FrameClock
         // A weak belief in the nominal rate gives a single mark a slope too.
         const double SlopeVariance = 1e-6;
         double slope = (products - times * lates / total) / (squares - times * times / total + 1 / SlopeVariance);
+
+        // Far beyond any bound, so that pilots cannot send the next probe astray before the rate is checked.
+        slope = Math.Clamp(slope, -0.002, 0.002);
         return new Timing(origin.Time, origin.Instant + (lates - slope * times) / total, layout.AdcRate * (1 + slope), origin.Beat);
     }
 }

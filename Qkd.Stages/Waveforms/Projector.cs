@@ -11,7 +11,7 @@ namespace Qkd.Stages.Waveforms;
 /// </summary>
 internal sealed class Projector
 {
-    private const int Lanes = TraceWindow.Slack;
+    private const int Lanes = TraceWindow.Slack, Four = 4;
 
     private readonly ModeShape shape;
     private readonly FrontEnd front;
@@ -60,13 +60,27 @@ internal sealed class Projector
         }
 
         Complex carrier = Phasors.Turn(-comb.Phase - comb.Carrier * (previous - comb.First));
-        bool twoChannels = front.Channels == 2;
+        int whole = (int)Math.Round(comb.Step);
+        bool twoChannels = front.Channels == 2, inFours = !twoChannels && Math.Abs(comb.Step - whole) * steps * Four < 1;
         double start = comb.First + 0.5 / steps;
         for (int k = 0; k < modes.Length; k++)
         {
-            double centre = start + k * comb.Step;
-            int sample = double.ConvertToIntegerNative<int>(centre), step = double.ConvertToIntegerNative<int>((centre - sample) * steps);
+            (int sample, int step) = Place(start + k * comb.Step, steps);
             ReadOnlySpan<float> row = weights.AsSpan(origin + step * rowLength, rowLength);
+            if (inFours && k + Four <= modes.Length && Place(start + (k + Four - 1) * comb.Step, steps) == (sample + (Four - 1) * whole, step))
+            {
+                carrier *= strides[sample - previous - shortest];
+                ProjectFour(one.Slice(sample, (Four - 1) * whole + length), whole, row, modes.Slice(k, Four));
+                for (int next = 0; next < Four; next++)
+                {
+                    carrier = next == 0 ? carrier : carrier * strides[whole - shortest];
+                    modes[k + next] *= carrier;
+                }
+
+                (k, previous) = (k + Four - 1, sample + (Four - 1) * whole);
+                continue;
+            }
+
             Vector512<float> re = default, im = default;
             Add(one.Slice(sample, length), row, ref re, ref im);
             if (twoChannels)
@@ -80,6 +94,42 @@ internal sealed class Projector
         }
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static (int Sample, int Step) Place(double centre, int steps)
+    {
+        int sample = double.ConvertToIntegerNative<int>(centre);
+        return (sample, double.ConvertToIntegerNative<int>((centre - sample) * steps));
+    }
+
+    /// <summary>Modes that lie a whole number of samples apart share their weights, and loading those is most of the work.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private static void ProjectFour(ReadOnlySpan<float> samples, int apart, ReadOnlySpan<float> row, Span<Complex> modes)
+    {
+        ref float first = ref MemoryMarshal.GetReference(samples), weight = ref MemoryMarshal.GetReference(row);
+        ref float second = ref Unsafe.Add(ref first, apart), third = ref Unsafe.Add(ref second, apart), fourth = ref Unsafe.Add(ref third, apart);
+        Vector512<float> re0 = default, im0 = default, re1 = default, im1 = default, re2 = default, im2 = default, re3 = default, im3 = default;
+        for (nuint tap = 0; tap < (nuint)row.Length / 2; tap += Lanes)
+        {
+            Vector512<float> real = Vector512.LoadUnsafe(ref weight, 2 * tap), imaginary = Vector512.LoadUnsafe(ref weight, 2 * tap + Lanes);
+            Add(Vector512.LoadUnsafe(ref first, tap), real, imaginary, ref re0, ref im0);
+            Add(Vector512.LoadUnsafe(ref second, tap), real, imaginary, ref re1, ref im1);
+            Add(Vector512.LoadUnsafe(ref third, tap), real, imaginary, ref re2, ref im2);
+            Add(Vector512.LoadUnsafe(ref fourth, tap), real, imaginary, ref re3, ref im3);
+        }
+
+        modes[0] = new Complex(Vector512.Sum(re0), Vector512.Sum(im0));
+        modes[1] = new Complex(Vector512.Sum(re1), Vector512.Sum(im1));
+        modes[2] = new Complex(Vector512.Sum(re2), Vector512.Sum(im2));
+        modes[3] = new Complex(Vector512.Sum(re3), Vector512.Sum(im3));
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static void Add(Vector512<float> values, Vector512<float> real, Vector512<float> imaginary, ref Vector512<float> re, ref Vector512<float> im)
+    {
+        re = Vector512.MultiplyAddEstimate(values, real, re);
+        im = Vector512.MultiplyAddEstimate(values, imaginary, im);
+    }
+
     /// <param name="row">For each vector of samples, a vector of real parts and one of imaginary parts.</param>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static void Add(ReadOnlySpan<float> samples, ReadOnlySpan<float> row, ref Vector512<float> re, ref Vector512<float> im)
@@ -87,9 +137,8 @@ internal sealed class Projector
         ref float sample = ref MemoryMarshal.GetReference(samples), weight = ref MemoryMarshal.GetReference(row);
         for (nuint tap = 0; tap < (nuint)samples.Length; tap += Lanes)
         {
-            Vector512<float> values = Vector512.LoadUnsafe(ref sample, tap);
-            re = Vector512.MultiplyAddEstimate(values, Vector512.LoadUnsafe(ref weight, 2 * tap), re);
-            im = Vector512.MultiplyAddEstimate(values, Vector512.LoadUnsafe(ref weight, 2 * tap + Lanes), im);
+            Vector512<float> real = Vector512.LoadUnsafe(ref weight, 2 * tap), imaginary = Vector512.LoadUnsafe(ref weight, 2 * tap + Lanes);
+            Add(Vector512.LoadUnsafe(ref sample, tap), real, imaginary, ref re, ref im);
         }
     }
 

@@ -51,7 +51,7 @@ public sealed class AddedNoiseSpecs
     {
         var link = new SimulatedTraces(kind == "pulsed"
             ? LayoutOf(kind, 15_000, "\"skew_degrees\": 5", linewidth, bits: 16)
-            : LayoutOf(kind, 50_000, "\"pilots_amplitudes\": [0.126, 0.126]", linewidth, bits: 16));
+            : LayoutOf(kind, 200_000, "\"pilots_amplitudes\": [0.126, 0.126]", linewidth, bits: 16));
 
         double added = AddedNoise(link.Receiver(), link.Trace(link.Signal()), link.Trace(link.Signal(noiseless: true)), link.Symbols, Gamma);
 

@@ -8,15 +8,17 @@ namespace Qkd.Tests.Waveforms;
 public sealed class ModeSpecs
 {
     [Theory]
-    [InlineData("pulsed", "\"skew_degrees\": 5")]
-    [InlineData("continuous", "")]
-    public void The_projector_agrees_with_whitening_turning_and_filtering_one_after_the_other(string kind, string more)
+    [InlineData("pulsed", "\"skew_degrees\": 5", 31.2499)]
+    [InlineData("continuous", "", 12.345)]
+    [InlineData("continuous", "", 10.0031)]
+    [InlineData("continuous", "", 9.9969)]
+    public void The_projector_agrees_with_whitening_turning_and_filtering_one_after_the_other(string kind, string more, double step)
     {
         var link = new SimulatedTraces(LayoutOf(kind, 1000, more));
         WaveformReceiver receiver = link.Receiver();
         (ModeShape shape, FrontEnd front) = (receiver.RoundShape, receiver.Calibration.Front);
         TraceWindow window = new TraceWindow(front.Channels).Open(link.Trace(link.Noise(true, 20_000)), receiver.Calibration.Shot.Means, null);
-        var comb = new Comb(First: 700.37, Step: 30.9876, Count: 500, Carrier: 0.71, Phase: 2.1);
+        var comb = new Comb(First: 700.37, step, Count: 500, Carrier: 0.71, Phase: 2.1);
         var fast = new Complex[comb.Count];
 
         new Projector(shape, front).Project(window, comb, fast);

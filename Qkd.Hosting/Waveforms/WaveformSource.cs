@@ -11,6 +11,10 @@ internal sealed record WaveformSource(FrameSelection Selection, Origin Origin)
 {
     public WaveformLayout Layout => Selection.Layout;
 
+    /// <summary>What both parties must agree on, or their rounds would not pair up.</summary>
+    private string Term => $"{Layout.Kind} frames of {Layout.NumSymbols} symbols"
+        + (Selection.Skipped is [] ? "" : $" without {string.Join(',', Selection.Skipped.Select(frame => frame + 1))}");
+
     public DeviceOptions Apply(DeviceOptions devices, CancellationToken cancellation = default) => devices switch
     {
         RecordingOptions recordings => Apply(recordings, cancellation),
@@ -41,6 +45,7 @@ internal sealed record WaveformSource(FrameSelection Selection, Origin Origin)
             ShotNoise = Recovered(stored.ShotNoise, rounds => rounds.Shot),
             ElectronicNoise = Recovered(stored.ElectronicNoise, rounds => rounds.Electronic),
             Units = Units.Raw,
+            Waveform = Term,
             RoundOfSymbol = Selection.RoundOfSymbol,
         };
     }
@@ -54,7 +59,7 @@ internal sealed record WaveformSource(FrameSelection Selection, Origin Origin)
         double codes = (Layout.Duration.Before + Layout.Duration.After) * Layout.AdcRate * Layout.Channels;
         InputException.ThrowUnless(codes < TraceFrames.MaxCodes,
             $"a frame of this layout has {codes:F0} codes, and a live trace at most {TraceFrames.MaxCodes}: lower num_symbols");
-        return live with { Layout = Layout };
+        return live with { Layout = Layout, Waveform = Term };
     }
 
     private void RefuseStatedNoise(double? nuEl) => InputException.ThrowUnless(nuEl is null,

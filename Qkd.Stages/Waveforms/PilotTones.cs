@@ -57,19 +57,20 @@ internal sealed class PilotTones : IPilotScheme
             for (int group = 0; group < groups; group++)
             {
                 Complex first = 0, second = 0;
-                for (int pilot = group * CoherentPilots; pilot < (group + 1) * CoherentPilots; pilot++)
+                int start = group * count / groups, end = (group + 1) * count / groups;
+                for (int pilot = start; pilot < end; pilot++)
                 {
                     (first, second) = (first + firsts[pilot], second + seconds[pilot]);
                 }
 
-                difference += second.Against(first);
+                difference += second.Against(first) * (1.0 / (end - start));
             }
 
             double noise = calibration.NoisePower, samplesPerRadian = timing.Rate / (Math.Tau * layout.ToneSpacing);
             double one = Math.Max(Phasors.MeanPower(firsts.AsSpan(0, count)) - noise, 1e-9);
             double other = Math.Max(Phasors.MeanPower(seconds.AsSpan(0, count)) - noise, 1e-9);
             double variance = samplesPerRadian * samplesPerRadian * noise * (1 / one + 1 / other) / (2 * count);
-            double time = slots.TimeOf((groups * CoherentPilots - 1) / 2.0), instant = timing.InstantOf(time) - difference.Phase * samplesPerRadian;
+            double time = slots.TimeOf((count - 1) / 2.0), instant = timing.InstantOf(time) - difference.Phase * samplesPerRadian;
 
             Span<Complex> both = firsts.AsSpan(0, count);
             Combine(Phasors.Turn(-difference.Phase), both);

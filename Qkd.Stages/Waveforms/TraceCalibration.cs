@@ -18,12 +18,15 @@ internal sealed record TraceCalibration(Digitiser Digitiser, FrontEnd Front, Cha
         RequireLength(shot);
         shot.Read(0, MinSamples);
         var digitiser = Digitiser.Of(layout, shot.Channel(0));
-        var lit = ChannelStatistics.Of(shot, layout.Channels, layout.WhiteningOrder, digitiser);
+
+        // Each tap's error adds about one part in as many as there are samples, so a short calibration affords fewer.
+        int order = (int)Math.Min(layout.WhiteningOrder, Math.Max(8, shot.Length >> 14));
+        var lit = ChannelStatistics.Of(shot, layout.Channels, order, digitiser);
         ChannelStatistics dark;
         try
         {
             RequireLength(electronic);
-            dark = ChannelStatistics.Of(electronic, layout.Channels, layout.WhiteningOrder, digitiser);
+            dark = ChannelStatistics.Of(electronic, layout.Channels, order, digitiser);
         }
         catch (TraceException fault)
         {

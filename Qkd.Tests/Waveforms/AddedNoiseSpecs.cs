@@ -13,20 +13,21 @@ public sealed class AddedNoiseSpecs
     /// <summary>
     /// The samples come from that receiver's own generator, which shares no code with qkd: γ 0.866, 12 bits, a beat of 23 MHz,
     /// 3 ppm, offsets, unequal gains and 5° of skew. Each linewidth has a trace and its twin without noise. All are simulated.
-    /// For continuous frames this short, the reference fitted its clock to blocks of 10 pilots in place of 500.
+    /// For continuous frames this short, the reference fitted its clock to blocks of 10 pilots in place of 500,
+    /// and the tones are strong: with weak ones the luck of that fit would outweigh all else.
     /// </summary>
     [Theory]
     [InlineData("pulsed", 100, 1.93)]
     [InlineData("pulsed", 1000, 2.51)]
     [InlineData("pulsed", 10_000, 4.96)]
-    [InlineData("continuous", 100, 2.32)]
-    [InlineData("continuous", 1000, 3.42)]
-    [InlineData("continuous", 10_000, 8.1)]
+    [InlineData("continuous", 100, 1.32)]
+    [InlineData("continuous", 1000, 2.29)]
+    [InlineData("continuous", 10_000, 12.41)]
     public void On_another_generators_traces(string kind, int linewidth, double reference)
     {
         WaveformLayout layout = kind == "pulsed"
             ? LayoutOf(kind, 1000, "\"skew_degrees\": 5", linewidth)
-            : LayoutOf(kind, 3000, "\"zc_length\": 997, \"pilots_amplitudes\": [0.126, 0.126]", linewidth);
+            : LayoutOf(kind, 3000, "\"zc_length\": 997", linewidth);
         RecordingFile Array(string name, RecordingRole role) => new(Path.Combine(AppContext.BaseDirectory, "Waveforms", "Samples", $"{kind}.npz"), role, name);
         using var files = TraceFiles.Open(layout,
             Array($"signal{linewidth}", RecordingRole.Bob), Array("shot", RecordingRole.ShotNoise), Array("electronic", RecordingRole.ElectronicNoise));

@@ -27,7 +27,7 @@ internal static class CommandTree
             "bench",
             "Measure the speed of a stage on this machine",
             Reconciliation.BenchLdpcCommand.Create(),
-            Devices.BenchScreenCommand.Create(),
+            Recordings.BenchScreenCommand.Create(),
             Sessions.BenchSessionCommand.Create(),
             Lab.BenchClusterCommand.Create(),
             Keys.BenchDeliveryCommand.Create(),

@@ -1,3 +1,5 @@
+using System.Runtime.InteropServices;
+using System.Security.Cryptography;
 using Qkd.Drivers.Recordings;
 using Qkd.Stages.Waveforms;
 
@@ -36,6 +38,22 @@ internal sealed record TraceFiles(Recording Signal, Recording Shot, Recording El
         catch (TraceException fault)
         {
             throw RecordedTrace.Refusal(Shot, Shot.Frames[0], fault.Message);
+        }
+    }
+
+    /// <summary>A copy would count as more samples of the vacuum, and under another frame's plan its rounds would not show it.</summary>
+    public void RequireFreshShotNoise()
+    {
+        const int ComparedSamples = 1024;
+        Dictionary<string, RecordingFrame> seen = [];
+        foreach (RecordingFrame frame in Shot.Frames.Where(frame => frame.Rounds >= ComparedSamples))
+        {
+            Shot.Read(frame.FirstRound, ComparedSamples);
+            string digest = Convert.ToHexString(SHA256.HashData(MemoryMarshal.AsBytes(Shot.Re)));
+            if (!seen.TryAdd(digest, frame))
+            {
+                throw RecordedTrace.Refusal(Shot, frame, $"it begins as {seen[digest].Name} does, but each noise sample may count only once");
+            }
         }
     }
 

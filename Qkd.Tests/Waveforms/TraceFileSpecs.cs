@@ -31,7 +31,7 @@ public sealed class TraceFileSpecs : IDisposable
     {
         Alice = new(folder["alice.npy"], RecordingRole.Alice),
         Bob = new(folder["bob*.npy"], RecordingRole.Bob),
-        ShotNoise = new(folder["shot.npy"], RecordingRole.ShotNoise),
+        ShotNoise = new(folder["shot*.npy"], RecordingRole.ShotNoise),
         ElectronicNoise = new(folder["dark.npy"], RecordingRole.ElectronicNoise),
     };
 
@@ -66,6 +66,9 @@ public sealed class TraceFileSpecs : IDisposable
     {
         Save("dark.npy", [.. frames[0].Noise(false)[..100_000], -2048, .. frames[0].Noise(false)[100_000..]]);
         Assert.Matches("^--electronic-noise .*clipped", Refusal());
+
+        File.Copy(folder["shot.npy"], folder["shot2.npy"]);
+        Assert.Contains("each noise sample may count only once", Refusal());
 
         File.Delete(folder["bob11.npy"]);
         Assert.Contains("Alice has 3 of 10000 symbols, and Bob 2", Refusal());

@@ -13,9 +13,6 @@ namespace Qkd.Drivers.Live;
 internal sealed class LiveSampleReceiver(DeviceAddress address, TimeSpan timeout, double etaD, double? statedNuEl, IRandomSource designations)
     : ISampleReceiver
 {
-    /// <summary>Raw units in which the shot noise has a variance as large as this are most likely a digitiser's counts.</summary>
-    private const double CountsVariance = 36;
-
     private const int ChunkRounds = 2048;
 
     private readonly DeviceConnection connection = new(address, StreamRole.Receiver, timeout);
@@ -33,7 +30,7 @@ internal sealed class LiveSampleReceiver(DeviceAddress address, TimeSpan timeout
         }
 
         noise = DeviceCalibration.From(etaD, shot, electronic);
-        return new SampleSetup(noise.Calibration, designations) { GridStep = shot.Variance >= CountsVariance ? noise.AmplitudePerRawUnit : 0 };
+        return new SampleSetup(noise.Calibration, designations);
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]

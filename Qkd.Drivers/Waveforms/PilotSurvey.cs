@@ -11,7 +11,7 @@ internal readonly record struct PilotPoint(double Seconds, double Photons, doubl
 /// <param name="Start">The sample at which the header ends.</param>
 /// <param name="Beat">Hertz.</param>
 /// <param name="Linewidth">Hertz; null if the frame is too short to tell.</param>
-/// <param name="SkewDegrees">Beyond the layout's. Null for one channel, and where the beat is too slow to show it.</param>
+/// <param name="SkewDegrees">Beyond the layout's. Null for one channel, and at beats that do not show it.</param>
 internal sealed record PilotSurvey(long Start, double Beat, double ClockPpm, double Photons, double? Linewidth, double? SkewDegrees, PilotPoint[] Points)
 {
     private const int MaxPoints = 2000, SkewSamples = 1 << 18;
@@ -70,7 +70,10 @@ internal sealed record PilotSurvey(long Start, double Beat, double ClockPpm, dou
     private static double? SkewOf(WaveformLayout layout, TraceCalibration calibration, TraceWindow window, Timing timing)
     {
         int count = (int)Math.Min(SkewSamples, layout.NumSymbols * layout.Symbols.Period * layout.AdcRate);
-        if (Math.Abs(timing.Beat) * ((PulsedLayout)layout).WidthSamples < 0.05)
+        double period = layout.Pilots.Period * timing.Rate;
+
+        // At a multiple of half their rate the references stand still on it, and do not go round often enough to draw it.
+        if (Math.Abs(Math.IEEERemainder(2 * timing.Beat * period, Math.Tau)) * count / period < 100 * Math.Tau)
         {
             return null;
         }

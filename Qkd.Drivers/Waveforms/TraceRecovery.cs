@@ -20,8 +20,8 @@ internal sealed class TraceRecovery : IDisposable
     {
         (this.selection, frames, Simulated) = (selection, files.Signal.Frames, files.Simulated);
         selection.Check(files.Signal.File, frames.Count);
-        receiver = new WaveformReceiver(selection.Layout, files.Calibrate(selection.Layout));
         files.RequireFreshShotNoise();
+        receiver = new WaveformReceiver(selection.Layout, files.Calibrate(selection.Layout));
         int[] kept = [.. Enumerable.Range(0, frames.Count).Except(selection.Skipped)];
         (shotShares, electronicShares) = (new NoiseShares(files.Shot.Frames, kept), new NoiseShares(files.Electronic.Frames, kept));
         faults = new TraceException?[frames.Count];

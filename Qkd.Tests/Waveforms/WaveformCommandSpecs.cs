@@ -38,12 +38,12 @@ public sealed class WaveformCommandSpecs : IDisposable
     public async Task Inspection_reports_and_draws_a_trace()
     {
         string[] files = [.. Layout("pulsed"), .. Traces];
-        (await QkdCommand.Run(["simulate", .. files, .. Stated, "--beat", "-12e6", "--seed", "1", "--json"])).Json();
+        (await QkdCommand.Run(["simulate", .. files, .. Stated, "--beat", "-13e6", "--seed", "1", "--json"])).Json();
 
         JsonNode found = Assert.Single((await QkdCommand.Run(["inspect", .. files, .. Stated, "--plot", folder["trace.svg"], "--json"])).Json());
         JsonNode bare = Assert.Single((await QkdCommand.Run("inspect", "--bob", folder["b.npy"], "--json")).Json());
 
-        Assert.Equal(-12e6, (double)found["trace"]!["beat"]!, 1e4);
+        Assert.Equal(-13e6, (double)found["trace"]!["beat"]!, 1e4);
         Assert.Equal(0, (double)found["trace"]!["skewDegrees"]!, 0.3);
         Assert.Equal(0.794, (double)found["estimate"]!["transmittance"]!, 0.02);
         Assert.Empty(found["findings"]!.AsArray());

@@ -80,6 +80,13 @@ internal sealed record RecordingFile(string Path, RecordingRole Role, string? Co
         }
     }
 
+    /// <inheritdoc cref="Reading{T}"/>
+    public void Reading(Action read) => Reading(() =>
+    {
+        read();
+        return true;
+    });
+
     // Libraries report damage with exceptions of any type, in words that are meant for programmers.
     private static string CauseOf(Exception error) => error switch
     {

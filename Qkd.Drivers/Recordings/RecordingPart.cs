@@ -20,13 +20,18 @@ internal sealed class RecordingPart : IDisposable
     {
         try
         {
-            foreach (RecordingFile file in paths.Select(whole.At))
+            foreach (RecordingFile file in paths.Select(path => whole.At(path) with { OneChannel = whole.OneChannel || paths.Length > 1 }))
             {
                 opened.Add(file.Reading(file.Derived ?? (() => FileFormats.Open(file))));
                 IEnumerable<Column> columns = file.Derived is null
                     ? file.Reading(() => ColumnChoice.For(file, opened[^1], amongOthers))
                     : opened[^1].Variables.SelectMany(variable => variable.Columns);
                 chosen.AddRange(columns.Select(column => (file, column)));
+            }
+
+            if (paths is [string first, string second] && whole is { Role: not RecordingRole.Alice, Trace: false, Columns: null })
+            {
+                (whole.At(first) with { MorePaths = [second] }).Reading(() => ColumnChoice.CheckQuadratures(whole, chosen[0].Column, chosen[1].Column));
             }
         }
         catch

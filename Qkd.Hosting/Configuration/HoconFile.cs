@@ -64,7 +64,7 @@ internal static partial class HoconFile
         }));
 
     /// <summary>The line as it should be written, where it is a plain assignment.</summary>
-    private static string Spelled(string line) => NameAndValue().Match(line) is { Success: true, Groups: var parts }
+    private static string Spelled(string line) => NameAndValue().Match(line.Trim()) is { Success: true, Groups: var parts }
         ? $", as in {parts["name"]} = \"{Backslashes().Replace(parts["value"].Value, "/")}\""
         : "";
 
@@ -128,7 +128,7 @@ internal static partial class HoconFile
     [GeneratedRegex("""^(?<start>[ \t]*[\w-]+-columns[ \t]*[=:][ \t]*)(?<names>[^\s"\[#\\](?:(?!//)[^\n"#\\])*)(?=#|//|$)""", RegexOptions.Multiline)]
     private static partial Regex BareColumns();
 
-    [GeneratedRegex("""^\s*(?<name>[\w.-]+)\s*[=:]\s*"?(?<value>[^\s"\[{][^"]*?)"?\s*$""")]
+    [GeneratedRegex("""^(?<name>[\w.-]+)\s*[=:]\s*"?(?<value>[^\s"\[{][^"]*)"?$""")]
     private static partial Regex NameAndValue();
 
     [GeneratedRegex(@"\\(u[0-9a-fA-F]{4}|.)")]

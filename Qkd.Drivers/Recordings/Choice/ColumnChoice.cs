@@ -23,7 +23,7 @@ internal sealed class ColumnChoice(RecordingFile file, Column[] all)
         Column[] chosen = file.Columns is null
             ? choice.Inferred()
             : StatedColumns.Find(file, [all, [.. contents.Variables.SelectMany(variable => variable.Columns)]], listed);
-        if (file.Columns is null && contents.Unreadable.FirstOrDefault(each => MayBeMeant(each.Key, file.Role, chosen)).Value is { } fault)
+        if (file.Columns is null && Overlooked(contents, file.Role, chosen) is { } fault)
         {
             throw new InvalidDataException(all.Length == 0 ? fault : $"{fault}. Otherwise {choice.Question()}");
         }
@@ -31,6 +31,12 @@ internal sealed class ColumnChoice(RecordingFile file, Column[] all)
         if (chosen.Length == 2 && ColumnNames.ArePolar([.. chosen.Select(column => column.Name)]))
         {
             throw new InvalidDataException($"{List(chosen)} {PolarAdvice}");
+        }
+
+        // Settings are all that is left where the rounds themselves cannot be read.
+        if (file.Columns is null && chosen is [{ Rounds: <= LongestSetting } small, ..] && ColumnNames.IsSetting(small.Name))
+        {
+            throw new InvalidDataException($"it holds only settings: {listed}");
         }
 
         if (chosen.Length == 1 ? choice.Alice || file.OneChannel || oneWillDo : chosen.Length == 2 && !file.OneChannel)
@@ -56,10 +62,14 @@ internal sealed class ColumnChoice(RecordingFile file, Column[] all)
 
     private static (int Re, int Im)? FindQuadratures(Column[] columns) => ColumnNames.FindQuadratures([.. columns.Select(column => column.Name)]);
 
-    // Another array must not stand in for one that is broken, and a broken frame must not go missing.
-    private static bool MayBeMeant(string name, RecordingRole role, Column[] chosen) => ColumnNames.OwnerOf(name) is { } owner
-        ? owner == role && ColumnNames.IsPlain(name)
-        : chosen.All(column => ColumnNames.OwnerOf(column.Name) != role);
+    // Another array must not stand in for one that is broken or has the role's name, and a broken frame must not go missing.
+    private static string? Overlooked(Contents contents, RecordingRole role, Column[] chosen)
+    {
+        bool byName = chosen.Any(column => ColumnNames.OwnerOf(column.Name) == role);
+        bool IsOwn(string name) => ColumnNames.OwnerOf(name) == role && ColumnNames.IsPlain(name);
+        return contents.Unreadable.FirstOrDefault(each => IsOwn(each.Key) || (!byName && ColumnNames.OwnerOf(each.Key) is null)).Value
+            ?? (byName ? null : contents.Unusable.Find(why => why.Split('\'') is ["", string name, ..] && IsOwn(name)));
+    }
 
     private static string List(Column[] columns) =>
         string.Join(", ", columns.Take(ListedNames).Select(column => $"'{column.Name}'")) + (columns.Length > ListedNames ? " and more" : "");
@@ -88,7 +98,7 @@ internal sealed class ColumnChoice(RecordingFile file, Column[] all)
         Column[] quadratures = ByQuadrature(pool), others = [.. pool.Except(quadratures)];
         if (!Alice && !file.Trace && quadratures is [Column re, Column im] && FindQuadratures(quadratures) is null)
         {
-            CheckQuadratures(re, im);
+            CheckQuadratures(file, re, im);
         }
 
         return Alice && others.Length == 1 ? others : quadratures;
@@ -116,11 +126,11 @@ internal sealed class ColumnChoice(RecordingFile file, Column[] all)
         return new[] { own, nobodys, Alice ? [] : OwnedBy(RecordingRole.Bob) }.FirstOrDefault(columns => columns.Length > 0) ?? usable;
     }
 
-    // Two columns whose names say nothing must at least look like two quadratures of one detector.
-    private void CheckQuadratures(Column re, Column im)
+    /// <summary>Two columns whose names say nothing must at least look like two quadratures of one detector.</summary>
+    public static void CheckQuadratures(RecordingFile file, Column re, Column im)
     {
-        (Sample first, Sample second) = (SampleOf(re), SampleOf(im));
-        string names = re.Number is null ? $"{re.Name},{im.Name}" : $"{StatedColumns.Place}{re.Number},{StatedColumns.Place}{im.Number}";
+        (Sample first, Sample second) = (Sample.Of(re), Sample.Of(im));
+        string names = string.Join(',', new[] { re, im }.Select(each => each.Number is null ? each.Name : $"{StatedColumns.Place}{each.Number}").Distinct());
         string remedy = $"If they are the real and the imaginary part, say so with {file.Option}-columns {names}";
         if (first.IsAngleOf(second) || second.IsAngleOf(first))
         {

@@ -6,6 +6,8 @@ namespace Qkd.Drivers.Recordings.Formats;
 /// <summary>Tells a file's format by its first bytes, and by its name only where those say nothing.</summary>
 internal static class FileFormats
 {
+    public const string Raw = "raw binary";
+
     private const int HeadBytes = 4096, MostWrappings = 2;
 
     public static Contents Open(RecordingFile file)
@@ -112,6 +114,6 @@ internal static class FileFormats
 
         // One real number a round makes a symbol, or one channel, but never an outcome.
         bool pairs = type.Complex || (file.Role != RecordingRole.Alice && !file.OneChannel);
-        return new Contents("raw binary").Filled(contents => AddRaw(contents, "data", source, type with { Complex = pairs }, 1));
+        return new Contents(Raw).Filled(contents => AddRaw(contents, "data", source, type with { Complex = pairs }, 1));
     }
 }

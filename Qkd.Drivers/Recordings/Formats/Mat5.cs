@@ -109,8 +109,16 @@ internal sealed class Mat5(Contents contents, ByteCursor cursor, Func<Stream> op
             fields = [.. Description(last).Chunk(nameBytes).Select(field => Encoding.UTF8.GetString(field).Split('\0')[0])];
         }
 
+        (int variables, int unusable) = (contents.Variables.Count, contents.Unusable.Count);
         for (long index = 0; index < count && fields.Length > 0; index++)
         {
+            if (index == Column.MaxPerTable && contents.Variables.Count == variables)
+            {
+                contents.Unusable.RemoveRange(unusable, contents.Unusable.Count - unusable);
+                contents.Unusable.Add($"'{name}' holds no array in its elements. If each is a round, save [{name}{(hasFields ? $".{fields[0]}" : "{:}")}]");
+                return;
+            }
+
             foreach (string field in fields)
             {
                 last = ElementAt(last.Next);

@@ -48,6 +48,11 @@ internal static class Workbook
 
     private static ArraySegment<byte> AsText(IExcelDataReader sheet, long room)
     {
+        if ((long)sheet.RowCount * sheet.FieldCount > room)
+        {
+            throw TooLarge();
+        }
+
         var bytes = new MemoryStream();
         using var text = new StreamWriter(bytes);
         (bool inRounds, int blankRows) = (false, 0);

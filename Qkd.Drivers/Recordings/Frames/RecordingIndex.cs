@@ -1,3 +1,5 @@
+using Qkd.Drivers.Recordings.Formats;
+
 namespace Qkd.Drivers.Recordings.Frames;
 
 /// <summary>Which files make up a recording, and which rounds each of them holds. It keeps no file open, and threads may share it.</summary>
@@ -23,7 +25,7 @@ internal sealed class RecordingIndex
         {
             using RecordingPart? later = index == 0 ? null : Open(index);
             RecordingPart part = later ?? first;
-            if (part.Width != first.Width || part.Width > 2)
+            if (part.Width != first.Width)
             {
                 throw file.At(Parts[index][0]).Refusal($"it gives the columns {string.Join(", ", part.ColumnNames)}, unlike {Parts[0][0]}");
             }
@@ -61,27 +63,30 @@ internal sealed class RecordingIndex
         return (part, round - (starts?[part] ?? 0), starts?[part + 1] - round);
     }
 
-    // Two frames of one quadrature must not pass for I and Q, so channels are paired only where the names or the user say so.
+    // Frames must not pass for channels, nor channels for frames, so the names or the user must say which they are.
     private string[][] Arrange(string[] paths)
     {
         using var first = new RecordingPart(file, [paths[0]], amongOthers: true);
-        if (first.Width == 1 && !file.OneChannel)
+        bool rawReals = file.RawType is { Complex: false } && first.Format.StartsWith(FileFormats.Raw, StringComparison.Ordinal);
+        if (!file.OneChannel && (first.Width == 1 || rawReals) && ChannelFiles.Pairs(file, paths) is { } pairs)
         {
-            if (ChannelFiles.Pairs(file, paths) is { } pairs)
-            {
-                return pairs;
-            }
-
-            if (file.Role != RecordingRole.Alice)
-            {
-                bool named = paths.Length == 2 && file.MorePaths.Length == 1 && !paths.Any(path => Choice.ColumnNames.SaysFrames(Path.GetFileName(path)));
-                return named && NaturalOrder.Masked(paths[0]) != NaturalOrder.Masked(paths[1]) ? [paths] : throw file.Refusal(
-                    $"{paths[0]} holds one real column, but outcomes need two. With one file a channel, the names must tell two channels apart, "
-                    + "as C1 and C2 or I and Q do");
-            }
+            return pairs;
         }
 
-        return [.. paths.Order(NaturalOrder.Comparer).Select(path => new[] { path })];
+        if (ChannelFiles.Marks(paths) is { Length: > 1 and <= ChannelFiles.MostChannels } marks)
+        {
+            throw file.Refusal($"the files' names mark the channels {string.Join(", ", marks)}: "
+                + "give the frames of one channel, or two channels with one real column each");
+        }
+
+        if (first.Width == 2 || file.OneChannel || file.Role == RecordingRole.Alice)
+        {
+            return [.. paths.Order(NaturalOrder.Comparer).Select(path => new[] { path })];
+        }
+
+        bool named = paths.Length == 2 && file.MorePaths.Length == 1 && NaturalOrder.Masked(paths[0]) != NaturalOrder.Masked(paths[1]);
+        return named ? [paths] : throw file.Refusal($"{paths[0]} holds one real column, but outcomes need two. "
+            + "With one file a channel, the names must tell two channels apart, as C1 and C2 or I and Q do");
     }
 
     private IReadOnlyList<long> CountSingle()

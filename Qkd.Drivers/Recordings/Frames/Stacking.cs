@@ -11,7 +11,7 @@ internal static partial class Stacking
     public static Column[] Columns(RecordingFile file, Contents contents)
     {
         Variable[] variables = [.. contents.Variables.Select(variable =>
-            variable.AsFrames is { } join && (variable.Lines is [] || AreFrames(file, variable.Name, variable.Lines))
+            variable.AsFrames is { } join && (variable.Lines is [] || AreFrames(file, variable.Name, variable.Lines, twoWillDo: false))
                 ? new Variable(variable.Name, [join(file.Frames)])
                 : variable)];
         return [.. variables.GroupBy(variable => Ordinal().Replace(variable.Name, "#", 1)).SelectMany(series => Joined(file, contents, [.. series]))];
@@ -24,16 +24,17 @@ internal static partial class Stacking
         string first = series[0].Name, name = Ordinal().Replace(first, "", 1).Replace("//", "/").Trim('/', '_', '-', ' ');
         name = name.Length > 0 ? name : "frames";
         IEnumerable<string> Parts(Variable variable) => variable.Columns.Select(column => column.Name[variable.Name.Length..]);
-        return series.Length > 1 && series.All(variable => Parts(variable).SequenceEqual(Parts(series[0]))) && AreFrames(file, name, lines)
+        bool own = file.Role is RecordingRole.Alice or RecordingRole.Bob && ColumnNames.OwnerOf(name) == file.Role;
+        return series.Length > 1 && series.All(variable => Parts(variable).SequenceEqual(Parts(series[0]))) && AreFrames(file, name, lines, twoWillDo: own)
             ? contents.Own(JoinedColumn.Of(lines, column => name + column.Name[first.Length..]))
             : lines.SelectMany(line => line);
     }
 
     // Two lines may well be signal and noise, or two polarisations. Real lines are channels, unless they cannot be.
-    private static bool AreFrames(RecordingFile file, string name, Column[][] lines)
+    private static bool AreFrames(RecordingFile file, string name, Column[][] lines, bool twoWillDo)
     {
         bool announced = file.Frames is not null || ColumnNames.SaysFrames(name) || (file.Trace && file.OneChannel);
-        if (lines.Length < (announced ? 2 : 3))
+        if (lines.Length < (announced || twoWillDo ? 2 : 3))
         {
             return false;
         }

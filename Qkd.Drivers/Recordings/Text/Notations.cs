@@ -6,29 +6,36 @@ namespace Qkd.Drivers.Recordings.Text;
 /// <summary>Rewrites numbers as other languages print them into 1e-3 and 1+2j, which hold no separator.</summary>
 internal static partial class Notations
 {
-    private const string Unsigned = @"(?:(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?|[nN]a[nN]|[iI]nf)", Signed = $"[-+]?{Unsigned}";
+    private const string Unsigned = @"(?>(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?|[nN]a[nN]|[iI]nf)", Signed = $"[-+]?{Unsigned}";
+    private const string EitherMark = "[-+]?(?>[0-9]+([.,][0-9]+)?([eE][-+]?[0-9]+)?)";
 
     private static readonly SearchValues<char> Plain = SearchValues.Create("0123456789+-.,eE");
 
     public static string Rewrite(string line)
     {
         line = Exponent().Replace(line, "e");
-        line = Pair().Replace(line, pair => $"{pair.Groups["re"]}{(pair.Groups["im"].ValueSpan is ['-' or '+', ..] ? "" : "+")}{pair.Groups["im"]}j");
+        line = Truth().Replace(line, word => word.Length == 4 ? "1" : "0");
+        line = Pair().Replace(line, pair => Complex(pair.Groups["re"].ValueSpan, pair.Groups["im"].ValueSpan).Replace(',', '.'));
         return Sum().Replace(line, "${re}${sign}${im}j");
     }
 
-    /// <summary>The same for one cell, quickly where it is a plain number or Octave's pair.</summary>
+    /// <summary>The same for one cell, quickly where it is a plain number or Octave's pair. A line may be a list in brackets.</summary>
     public static ReadOnlySpan<char> OfCell(ReadOnlySpan<char> cell) => !cell.ContainsAnyExcept(Plain) ? cell
         : cell is ['(', .. var pair, ')'] && pair.IndexOf(',') is > 0 and int comma && !pair.ContainsAnyExcept(Plain)
-            ? string.Concat(pair[..comma], pair[(comma + 1)..] is ['-' or '+', ..] ? "" : "+", pair[(comma + 1)..], "j")
-            : Rewrite(cell.ToString());
+            ? Complex(pair[..comma], pair[(comma + 1)..])
+            : Rewrite((cell is ['[', .. var first] ? first : cell is [.. var last, ']'] ? last : cell).ToString());
+
+    private static string Complex(ReadOnlySpan<char> re, ReadOnlySpan<char> im) => string.Concat(re, im is ['-' or '+', ..] ? "" : "+", im, "j");
+
+    [GeneratedRegex(@"\b(True|TRUE|true|False|FALSE|false)\b")]
+    private static partial Regex Truth();
 
     // Fortran's 1.0D-3, Julia's 1.0f-3 and Mathematica's 1.*^-3.
     [GeneratedRegex(@"([dDf]|\*\^)(?<=\.[0-9]*(.|\*\^))(?=[-+]?[0-9])")]
     private static partial Regex Exponent();
 
     // (1,2) in C++, Fortran and Octave, <1; 2> in .NET, and lists such as [1, 2] and {1, 2}.
-    [GeneratedRegex($@"([cC]omplex\w{{0,3}})?[(\[{{<] *(?<re>{Signed}) *[,;] *(?<im>{Signed}) *[)\]}}>]")]
+    [GeneratedRegex($@"([cC]omplex\w{{0,3}})?[(\[{{<] *((?<re>{Signed}) *, *(?<im>{Signed})|(?<re>{EitherMark}) *; *(?<im>{EitherMark})) *[)\]}}>]")]
     private static partial Regex Pair();
 
     // 1 + 2i in MATLAB, 1 +2 i in LabVIEW, 1 + 2im in Julia, 1 + 2*I in Mathematica, and an engineer's 1 + j2.

@@ -6,7 +6,7 @@ namespace Qkd.Drivers.Recordings.Text;
 /// <summary>Tells text from other bytes, and which kind it is: Octave's, a quadrature or frame a line, or a round a line.</summary>
 internal static class TextFile
 {
-    private const int SampleLines = 400, SampleChars = 1 << 17;
+    private const int SampleRows = 400, MostLines = 2000, SampleChars = 1 << 17;
 
     /// <summary>The encoding to assume unless a byte-order mark says otherwise; null if the bytes are no text.</summary>
     public static Encoding? EncodingOf(byte[] head)
@@ -73,9 +73,10 @@ internal static class TextFile
         int count = text.ReadBlock(head);
         using var sample = new StringReader(new string(head, 0, count));
         List<string> lines = [];
-        while (lines.Count <= SampleLines && sample.ReadLine() is { } line)
+        for (int rows = 0; rows <= SampleRows && lines.Count <= MostLines && sample.ReadLine() is { } line;)
         {
             lines.Add(line);
+            rows += TextRows.IsComment(line) || char.IsLetter(line.TrimStart('"').FirstOrDefault()) ? 0 : 1;
         }
 
         whole = count < SampleChars && sample.Peek() < 0;

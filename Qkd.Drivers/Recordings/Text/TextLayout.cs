@@ -69,10 +69,10 @@ internal sealed class TextLayout
     private string[]? RepeatedNumbers { get; }
 
     public static TextLayout Of(string[] lines, RecordingFile file, char? separator = null) =>
-        new(lines, file, separator ?? Separators.MaxBy(candidate => lines.TakeLast(32).Sum(line => Evidence(TextRows.Split(line, candidate)))));
+        new(lines, file, separator ?? Separators.MaxBy(candidate => Evidence([.. lines.TakeLast(32).Select(line => TextRows.Split(line, candidate))])));
 
-    /// <summary>The right separator leaves the most numbers and the least else. LabVIEW leaves its first column empty.</summary>
-    public static double Evidence(IEnumerable<string> cells) => cells.SkipWhile(cell => cell == "").Sum(cell => TextNumber.ParseAnyhow(cell) switch
+    /// <summary>The right separator leaves the most numbers and the least else.</summary>
+    public static double Evidence(IEnumerable<string> cells) => cells.Sum(cell => TextNumber.ParseAnyhow(cell) switch
     {
         null => -0.25,
         (not 0, not null) => 2,
@@ -107,6 +107,10 @@ internal sealed class TextLayout
         }
     }
 
+    // A column that is always empty, as LabVIEW leaves its first, does not speak against the separator.
+    private static double Evidence(string[][] rows) => Evidence(rows.SelectMany(row => row.Where((cell, index) =>
+        cell != "" || (index > 0 && rows.Count(other => other.ElementAtOrDefault(index) == "") < rows.Length / 2))));
+
     private static string Masked(string label) => NaturalOrder.Masked(label);
 
     private static bool Rises(Row[] rows)
@@ -116,12 +120,12 @@ internal sealed class TextLayout
     }
 
     // A damaged first row still has some numbers, and taking it for a title would shift every round. But so has an instrument's setting:
-    // it has a label where rounds have their time, or is narrower than they are, or follows another setting.
+    // it has a label where rounds have their time or nothing, or is narrower than they are, or follows another setting.
     private static int FirstRound(Row[] rows, Row usual)
     {
         int first = Array.IndexOf(rows, usual);
-        bool timed = Rises(rows[first..]);
-        bool IsSetting(int index) => rows[index].IsLabelled && (rows[index].Cells.Length < usual.Cells.Length || timed
+        bool timed = Rises(rows[first..]), unlabelled = usual.Cells is ["", not "", ..];
+        bool IsSetting(int index) => rows[index].IsLabelled && (rows[index].Cells.Length < usual.Cells.Length || timed || unlabelled
             || ((usual.Numeric & 1) != 0 && index > 0 && rows[index - 1] is { IsLabelled: true, Numeric: not 0 }));
         while (first > 0 && (rows[first - 1].Numeric & usual.Numeric) != 0 && !IsSetting(first - 1))
         {

@@ -1,6 +1,7 @@
 using System.Runtime.InteropServices;
 using System.Text;
 using Qkd.Drivers.Recordings;
+using Qkd.Drivers.Recordings.Formats;
 using static Qkd.Tests.Drivers.Recordings.SampleFiles;
 
 namespace Qkd.Tests.Drivers.Recordings;
@@ -51,6 +52,26 @@ public sealed class FrameSpecs : IDisposable
 
         Assert.Equal(Outcomes, ReadOutcomes(new(paths[0], RecordingRole.Bob) { MorePaths = paths[1..] }));
         Assert.Equal(Outcomes, ReadOutcomes(new(folder["*.csv"], RecordingRole.Bob)));
+    }
+
+    [Fact]
+    public void Raw_files_whose_names_mark_channels_are_not_interleaved()
+    {
+        File.WriteAllBytes(folder["q.bin"], [.. Outcomes.Select(y => (byte)(sbyte)y.Im)]);
+        File.WriteAllBytes(folder["i.bin"], [.. Outcomes.Select(y => (byte)(sbyte)y.Re)]);
+
+        AssertOutcomes(new(folder["q.bin"], RecordingRole.Bob, RawType: RawType.Find("int8")) { MorePaths = [folder["i.bin"]] });
+    }
+
+    [Fact]
+    public void Two_receivers_are_no_frames_and_magnitude_and_angle_no_channels()
+    {
+        WriteFrames("bob/ch1_{0}.csv", 2, Outcome);
+        WriteFrames("bob/ch2_{0}.csv", 2, Outcome);
+        string[] polar = [.. WriteFrames("a.csv", 1, k => $"{Math.Abs(Outcomes[k].Re / 20)}"), .. WriteFrames("b.csv", 1, k => $"{Outcomes[k].Im / 16}")];
+
+        Assert.Contains("mark the channels ch1, ch2", Refusal(new(folder["bob"], RecordingRole.Bob)));
+        Assert.Contains("magnitude and angle", Refusal(new(polar[0], RecordingRole.Bob) { MorePaths = [polar[1]] }));
     }
 
     [Fact]

@@ -27,6 +27,8 @@ public sealed class InstrumentTextSpecs : IDisposable
     [InlineData("Time (s) Monitor (V) Q (V) I (V)\n", "{2} {3} {1} {0}\n")]
     [InlineData("  Bob Q   Bob I   Laser monitor\n", "{1} {0} {3}\n")]
     [InlineData("\"Q\" \"I\" \"monitor\"\n", "\"{2}\" {1} {0} {3}\n")]
+    [InlineData("\"TraceName\",\"CH1\",\"CH2\"\n\"HOffset\",0,0\n", ",{0},{1}\n")]
+    [InlineData("Monitor\tnote\tI\tQ\n", "{3}\t\t{0}\t{1}\n")]
     [InlineData("X,Y,R,Theta\n", "{0},{1},{3},{3}\n")]
     [InlineData("", "({0},{1})\n")]
     [InlineData("", " {2}  (  {0:0.000D+00} ,  {1:0.000D+00} )\n")]
@@ -51,6 +53,15 @@ public sealed class InstrumentTextSpecs : IDisposable
         Assert.Equal(Expected, ReadOutcomes(recording.File));
         Assert.Equal([20, 20], recording.Frames.Select(frame => frame.Rounds));
     }
+
+    [Fact]
+    public void A_header_may_be_longer_than_the_rows_that_are_sampled() =>
+        Assert.Equal(Expected, ReadOutcomes(Write(string.Concat(Enumerable.Repeat("Trigger level:,0.5\n", 700)) + "I,Q\n" + Rows("{0},{1}\n"))));
+
+    [Fact]
+    public void Symbols_may_be_a_printed_list_or_truth_values() => Assert.All(
+        [$"[{string.Join(", ", Symbols)}]", string.Concat(Symbols.Select(symbol => $"{symbol > 1},{symbol % 2 == 1}\n"))],
+        text => Assert.Equal(Symbols, ReadSymbols(Write(text) with { Role = RecordingRole.Alice })));
 
     [Fact]
     public void Settings_beside_the_first_rounds_take_none_away()

@@ -60,6 +60,7 @@ public sealed class LabFileSpecs : IDisposable
 
     [Theory]
     [InlineData("taps.npz", null, "'data/re', 'data/im', 'rx_taps/re', 'rx_taps/im': name a complex column")]
+    [InlineData("stand-in.npz", null, "'bob' has shape (3, 3, 3)")]
     [InlineData("polar.npz", null, "look like magnitude and angle")]
     [InlineData("polar.npz", "amplitude,phase", "look like magnitude and angle")]
     [InlineData("errors.xlsx", null, "line 22, column 1")]

@@ -30,6 +30,7 @@ table = pd.DataFrame({"Q": im / 1.0, "symbol": symbols, "I": re / 1.0})
 def numpy_files():
     np.savez("settings.npz", data=y, rx_gains=[1.1, 0.9], rx_offsets=[0.01, 0.02], tx_levels=[1, 2, 3, 0], x=symbols)
     np.savez("taps.npz", data=y, rx_taps=y[::-1])
+    np.savez("stand-in.npz", bob=np.zeros((3, 3, 3), "i1"), monitor=y)
     np.savez("polar.npz", amplitude=abs(y), phase=np.angle(y), monitor=re)
     np.savez("bits.npz", alice=np.column_stack([symbols >> 1, symbols & 1]).astype(bool), bob=y)
     np.savez("frames.npz", **{f"{name}_frame{n + 8}": part for name, all in [("alice", symbols), ("bob", y)] for n, part in enumerate(np.split(all, 4))})

@@ -142,7 +142,8 @@ internal sealed class Mat5(Contents contents, ByteCursor cursor, Func<Stream> op
             // The cells of one variable are unpacked in one go, so each goes on where the last has stopped.
             contents.AddArray(name, shape, fortranOrder: true, line => parts.Select(part => new BinaryColumn(
                 line, new ElementPart(part.Name, TypeOf(part.Data), 0), depth > 0 ? cursor : new ByteCursor(open), part.Data.Start,
-                ArrayLine.Strides(shape, fortranOrder: true, TypeOf(part.Data).Bytes)) { SharesCursor = depth > 0 }));
+                ArrayLine.Strides(shape, fortranOrder: true, TypeOf(part.Data).Bytes))
+            { SharesCursor = depth > 0 }));
         }
     }
 

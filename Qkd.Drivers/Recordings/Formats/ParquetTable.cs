@@ -31,7 +31,8 @@ internal static class ParquetTable
             long[] rows = [.. groups.Select(group => reader.RowGroups[group].RowCount)];
             if (rows.Any(count => count is < 0 or > MaxGroupRows))
             {
-                throw new InvalidDataException($"a row group has {rows.Max()} rows, but at most {MaxGroupRows} are read: save it with a smaller row_group_size");
+                throw new InvalidDataException(
+                    $"a row group has {rows.Max()} rows, but at most {MaxGroupRows} are read: save it with a smaller row_group_size");
             }
 
             foreach ((int index, DataField field) in reader.Schema.DataFields.Index())

@@ -41,7 +41,8 @@ internal sealed class VirtualLayout
             run = sourceAxis < 0 ? 1 : Math.Min(run, found[sourceAxis].Run);
         }
 
-        ElementPart same = source.Element.Parts.FirstOrDefault(each => (each.Name, each.Field) == (part.Name, part.Field) && each.Shape.SequenceEqual(part.Shape))
+        ElementPart same = source.Element.Parts
+            .FirstOrDefault(each => (each.Name, each.Field) == (part.Name, part.Field) && each.Shape.SequenceEqual(part.Shape))
             ?? throw new InvalidDataException($"its source {piece.File} has another type");
         long[] sourceAt = [.. found.Select(place => place.Index), .. at[places.Length..]];
         return source.Read(sourceAt, Math.Max(sourceAxis, 0), same, values[..(int)Math.Min(values.Length, run)]);

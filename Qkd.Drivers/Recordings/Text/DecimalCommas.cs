@@ -35,7 +35,8 @@ internal static class DecimalCommas
             }
 
             // A quadrature has both signs, and so would the other one.
-            if (width == 2 && pairs.Length >= ManyRows && pairs.Zip(pairs.Skip(1)).Count(next => (next.First.Whole[0] == '-') != (next.Second.Whole[0] == '-')) > 2)
+            int signChanges = pairs.Zip(pairs.Skip(1)).Count(next => next.First.Whole.StartsWith('-') != next.Second.Whole.StartsWith('-'));
+            if (width == 2 && pairs.Length >= ManyRows && signChanges > 2)
             {
                 throw new InvalidDataException(
                     "its rows may be two columns, or one with a decimal comma: state --decimal point for the first, or --decimal comma");

@@ -51,9 +51,12 @@ internal static partial class TextHeader
     }
 
     /// <summary>Whether some column is hardly ever written as a whole number. The first may be a time that starts at 0.</summary>
-    public static bool HasDecimals(string[][] rows) => rows.Length > 0 && Enumerable.Range(0, rows[0].Length).Skip(rows[0].Length > 1 ? 1 : 0).Any(column =>
-        10 * rows.Count(row => row.ElementAtOrDefault(column) is { Length: > 0 } cell && !long.TryParse(cell, out _) && TextNumber.ParseAnyhow(cell) is not null)
-            >= 9 * rows.Length);
+    public static bool HasDecimals(string[][] rows)
+    {
+        static bool IsDecimal(string? cell) => !long.TryParse(cell, out _) && TextNumber.ParseAnyhow(cell) is not null;
+        return rows is [var first, ..] && Enumerable.Range(0, first.Length).Skip(first.Length > 1 ? 1 : 0)
+            .Any(column => 10 * rows.Count(row => IsDecimal(row.ElementAtOrDefault(column))) >= 9 * rows.Length);
+    }
 
     // Between blanks a name may have blanks of its own, as in "Time (s)" or "Bob I".
     private static string[] Split(string line, char separator, int width) => separator != TextRows.Blanks ? TextRows.Split(line, separator)

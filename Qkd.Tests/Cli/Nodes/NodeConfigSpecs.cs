@@ -86,7 +86,8 @@ public sealed class NodeConfigSpecs : IDisposable
     {
         Setting[] withDefault = [.. NodeSettings.For(NodeRole.Bob).Where(setting => setting.Default is not null)];
         string written = withDefault.Aggregate(
-            ConfigText.Write(NodeRole.Bob, new Dictionary<string, string>()), (text, setting) => text.Replace($"\n# {setting.Name} = ", $"\n{setting.Name} = "));
+            ConfigText.Write(NodeRole.Bob, new Dictionary<string, string>()),
+            (text, setting) => text.Replace($"\n# {setting.Name} = ", $"\n{setting.Name} = "));
         SettingValues values = Load(Least + written).Values;
         Assert.All(withDefault, setting => Assert.Equal(setting.Default, values.Given[setting.Name]));
     }

@@ -10,15 +10,17 @@ namespace Qkd.Actors.Work;
 /// <param name="queue">What to call the jobs.</param>
 internal sealed class WorkDesk(LinkKey key, string role, string queue, NodeStatus status, ILogger log) : UntypedActor, IWithTimers
 {
-    private const int MaxDrops = 3;
+    private const int MaxDrops = 3, TicksARefusalShows = 5;
 
     // By id, so that a job that comes back is next.
     private readonly SortedDictionary<long, Job> waiting = [];
     private readonly Dictionary<Link, Worker> workers = [];
     private readonly HashSet<string> refusals = [];
-    private int starvedTicks;
+    private int starvedTicks, ticksSinceRefusal;
 
     public ITimerScheduler Timers { get; set; } = null!;
+
+    private string RefusalTopic => $"refused {role}";
 
     protected override void PreStart()
     {
@@ -47,8 +49,8 @@ internal sealed class WorkDesk(LinkKey key, string role, string queue, NodeStatu
             case Received received when workers.TryGetValue(received.Link, out Worker? worker):
                 Accept(worker, received.Message);
                 break;
-            case Refused refused when refusals.Count < 100 && refusals.Add(refused.Reason):
-                log.LogWarning("Refused a {Role}: {Reason}", role, refused.Reason);
+            case Refused refused:
+                ShowRefusal($"Refused a {role}: {refused.Reason}");
                 break;
             case Tick:
                 OnTick();
@@ -56,6 +58,16 @@ internal sealed class WorkDesk(LinkKey key, string role, string queue, NodeStatu
         }
 
         Dispatch();
+    }
+
+    // A refused worker dials again every second, and several may take turns.
+    private void ShowRefusal(string problem)
+    {
+        (status.Problems[RefusalTopic], ticksSinceRefusal) = (problem, 0);
+        if (refusals.Count < 100 && refusals.Add(problem))
+        {
+            log.LogWarning("{Problem}", problem);
+        }
     }
 
     private void Accept(Worker worker, IWireMessage message)
@@ -113,6 +125,11 @@ internal sealed class WorkDesk(LinkKey key, string role, string queue, NodeStatu
                 worker.Remove(job.Id, done: false);
                 worker.Link.Send(new Abandon(job.Id));
             }
+        }
+
+        if (++ticksSinceRefusal > TicksARefusalShows)
+        {
+            status.Problems.TryRemove(RefusalTopic, out _);
         }
 
         starvedTicks = waiting.Count > 0 && workers.Count == 0 ? starvedTicks + 1 : 0;

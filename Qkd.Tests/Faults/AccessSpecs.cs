@@ -16,7 +16,7 @@ public class AccessSpecs
         await lab.KeyFlows();
         await lab.Start("decoder-2");
         await lab.Until("decoder-2", "is refused", status => status.Live!.Problems.Any(problem => problem.Contains("the name decoder-1 is taken")));
-        await Eventually.Holds("Alice says so too", () => lab.Log.Contains("Refused a decoder: the name decoder-1 is taken"));
+        await lab.Complains("alice", "Refused a decoder: the name decoder-1 is taken");
         lab.Configure("decoder-2", "name = decoder-2");
         await lab.Stop("decoder-2");
 

@@ -16,7 +16,8 @@ internal sealed record CountCell(long Count, double Expected, double Deviation)
         }
 
         double[] frequencies = HonestStatistics.Frequencies(
-            report.Settings.ToSettings(), new Detector(calibration.EtaD, calibration.NuEl), new Channel(estimate.Transmittance, estimate.ExcessNoise, estimate.Phase));
+            report.Settings.ToSettings(), new Detector(calibration.EtaD, calibration.NuEl),
+            new Channel(estimate.Transmittance, estimate.ExcessNoise, estimate.Phase));
         return [.. report.Counts.Zip(frequencies, (count, frequency) => Compare(count, frequency * report.Rounds))];
     }
 

@@ -85,6 +85,12 @@ internal sealed class CellTangent
         }
     }
 
+    /// <summary>Soundness needs this one property of the spectra, which a state with extreme numbers could spoil.</summary>
+    private static Matrix<T> Orthonormal<T>(Matrix<T> vectors) where T : struct, IEquatable<T>, IFormattable =>
+        (vectors.ConjugateTransposeThisAndMultiply(vectors) - CreateMatrix.DenseIdentity<T>(vectors.ColumnCount)).FrobeniusNorm() < 2e-13
+            ? vectors
+            : throw new ArithmeticException("the singular vectors are not orthonormal");
+
     /// <summary>A whole quadrant's image is real, which takes a quarter of the time.</summary>
     private static (Matrix<Complex> Vectors, double[] Values) LeftSingular(Matrix<Complex> matrix, bool real)
     {
@@ -92,11 +98,11 @@ internal sealed class CellTangent
         {
             // Each column is real or imaginary, and its phase changes no left vector.
             var realSvd = (matrix.Real() + matrix.Imaginary()).Svd();
-            return (realSvd.U.ToComplex(), realSvd.S.ToArray());
+            return (Orthonormal(realSvd.U).ToComplex(), realSvd.S.ToArray());
         }
 
         var svd = matrix.Svd();
-        return (svd.U, [.. svd.S.Select(value => value.Real)]);
+        return (Orthonormal(svd.U), [.. svd.S.Select(value => value.Real)]);
     }
 
     /// <summary>The eigenvalues of N above its floor, and twice its eigenvectors' parts in the first region. Even blocks come first.</summary>
@@ -110,7 +116,7 @@ internal sealed class CellTangent
             Matrix<Complex> part = sandwiched.SubMatrix(0, all, first, half);
             var qr = (2 * part.Real().Stack(part.Imaginary())).QR();
             var svd = qr.R.Svd();
-            Matrix<double> left = qr.Q * svd.U;
+            Matrix<double> left = Orthonormal(qr.Q * svd.U);
             for (int k = 0; k < half; k++)
             {
                 values[first + k] = svd.S[k] * svd.S[k] + nFloor;

@@ -96,6 +96,12 @@ internal sealed class Dense(int rows, int columns)
             throw new ArgumentException("the matrices do not fit each other");
         }
 
+        if (Vector512.IsHardwareAccelerated)
+        {
+            AddInnerWide(factor, a, b, upper, depth, fromRow, toRow);
+            return;
+        }
+
         nint aStride = a.Stride, bStride = b.Stride;
         var scale = Vector256.Create(factor);
         for (int j = 0; j < columns; j += Tile)
@@ -122,8 +128,54 @@ internal sealed class Dense(int rows, int columns)
         }
     }
 
+    /// <summary>The same sums in the same order, a whole tile at a time.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void AddInnerWide(double factor, Dense a, Dense b, bool upper, int depth, int fromRow, int toRow)
+    {
+        nint aStride = a.Stride, bStride = b.Stride;
+        for (int j = 0; j < columns; j += Tile)
+        {
+            for (int i = fromRow; i < (upper ? Math.Min(toRow, j + Tile) : toRow); i += Tile)
+            {
+                ref double left = ref Unsafe.Add(ref MemoryMarshal.GetArrayDataReference(a.cells), i);
+                ref double right = ref Unsafe.Add(ref MemoryMarshal.GetArrayDataReference(b.cells), j);
+                Vector512<double> c0 = default, c1 = default, c2 = default, c3 = default, c4 = default, c5 = default, c6 = default, c7 = default;
+                for (nint k = 0, l = 0, r = 0; k < depth; k++, l += aStride, r += bStride)
+                {
+                    Vector512<double> row = Vector512.LoadUnsafe(ref right, (nuint)r);
+                    c0 = MultiplyAdd(Unsafe.Add(ref left, l), row, c0);
+                    c1 = MultiplyAdd(Unsafe.Add(ref left, l + 1), row, c1);
+                    c2 = MultiplyAdd(Unsafe.Add(ref left, l + 2), row, c2);
+                    c3 = MultiplyAdd(Unsafe.Add(ref left, l + 3), row, c3);
+                    c4 = MultiplyAdd(Unsafe.Add(ref left, l + 4), row, c4);
+                    c5 = MultiplyAdd(Unsafe.Add(ref left, l + 5), row, c5);
+                    c6 = MultiplyAdd(Unsafe.Add(ref left, l + 6), row, c6);
+                    c7 = MultiplyAdd(Unsafe.Add(ref left, l + 7), row, c7);
+                }
+
+                Store(ref this[i, j], factor, c0);
+                Store(ref this[i + 1, j], factor, c1);
+                Store(ref this[i + 2, j], factor, c2);
+                Store(ref this[i + 3, j], factor, c3);
+                Store(ref this[i + 4, j], factor, c4);
+                Store(ref this[i + 5, j], factor, c5);
+                Store(ref this[i + 6, j], factor, c6);
+                Store(ref this[i + 7, j], factor, c7);
+            }
+        }
+    }
+
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static void Accumulate(double value, Vector256<double> low, Vector256<double> high, ref Vector256<double> lowSum, ref Vector256<double> highSum)
+    private static Vector512<double> MultiplyAdd(double value, Vector512<double> row, Vector512<double> sum) =>
+        Vector512.MultiplyAddEstimate(Vector512.Create(value), row, sum);
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static void Store(ref double cell, double factor, Vector512<double> sum) =>
+        MultiplyAdd(factor, sum, Vector512.LoadUnsafe(ref cell)).StoreUnsafe(ref cell);
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static void Accumulate(
+        double value, Vector256<double> low, Vector256<double> high, ref Vector256<double> lowSum, ref Vector256<double> highSum)
     {
         var all = Vector256.Create(value);
         lowSum = Vector256.MultiplyAddEstimate(all, low, lowSum);

@@ -29,6 +29,20 @@ internal sealed record Attempt(int Size, bool Loose = false, double ReserveBits 
 
     public double Floor(ProtocolSettings settings) => Barrier * (settings.Cells is null ? QuadrantFloor : SectorFloor);
 
+    /// <summary>The worst state for the problem's honest frequencies. Null if the method does not converge.</summary>
+    public Minimum? Minimise(TradeoffProblem problem, Certificate? neighbour, CancellationToken cancellation)
+    {
+        ReducedModel model = Model(problem);
+        double[] q = model.Orbits.Sum(HonestStatistics.Frequencies(problem.Settings, problem.Detector, problem.Design));
+        var method = new BarrierMethod(new Divergence(q), problem.Alpha, Barrier, cancellation);
+
+        // A step without key cells takes a tenth of the time, and the worst state is much the same.
+        State? WithoutCells() => problem.Settings.Cells is null ? null
+            : Minimise(problem with { Settings = problem.Settings with { Cells = null, DiscardRadius = 0 } }, null, cancellation)
+                ?.Round.State.In(model);
+        return method.From(State.Near(model, neighbour)) ?? method.From(WithoutCells()) ?? method.Afresh(model);
+    }
+
     public ReducedModel Model(TradeoffProblem problem)
     {
         var model = new ReducedModel(problem.Settings with { Cutoff = Size }, problem.Detector);

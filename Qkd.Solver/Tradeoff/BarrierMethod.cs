@@ -17,12 +17,11 @@ internal sealed class BarrierMethod(IObjective objective, double alpha, double f
 
     private readonly double k = alpha / (alpha - 1);
 
-    /// <summary>Starts from the neighbour if there is one, and afresh if that leads nowhere. Null if neither converges.</summary>
-    public Minimum? Minimise(ReducedModel model, State? neighbour)
-    {
-        return (neighbour is null ? null : Descend(neighbour, finalBarrier / k, MostWarmSteps))
-            ?? Descend(State.Thermal(model), 0.01 / Math.Sqrt(k), MostColdSteps);
-    }
+    /// <summary>Starts from a state close to the minimiser. Null if there is none, or if that leads nowhere.</summary>
+    public Minimum? From(State? neighbour) => neighbour is null ? null : Descend(neighbour, finalBarrier / k, MostWarmSteps);
+
+    /// <summary>Null if the method does not converge.</summary>
+    public Minimum? Afresh(ReducedModel model) => Descend(State.Thermal(model), 0.01 / Math.Sqrt(k), MostColdSteps);
 
     private Minimum? Descend(State start, double barrier, int mostSteps)
     {

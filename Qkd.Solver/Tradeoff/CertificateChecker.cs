@@ -18,7 +18,8 @@ internal static class CertificateChecker
     private static readonly ConcurrentDictionary<string, double> Passed = [];
 
     /// <summary>Why no key may rest on the entry, or null if its κ is proven for any number of photons.</summary>
-    public static string? FindFault(TradeoffEntry? entry) => FindFaultAsStated(entry);
+    public static string? FindFault(TradeoffEntry? entry) => FindFaultAsStated(entry)
+        ?? (entry!.AssumesCutoff ? $"its certificate assumes at most {entry.Settings.Cutoff} photons" : null);
 
     /// <summary>Why the entry is false, or null. One that assumes a cutoff is checked under that assumption.</summary>
     public static string? FindFaultAsStated(TradeoffEntry? entry)

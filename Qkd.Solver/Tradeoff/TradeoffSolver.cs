@@ -18,21 +18,20 @@ internal static class TradeoffSolver
         problem.Validate();
         double seen = problem.Detector.EtaD / (1 + problem.Detector.NuEl);
         InputException.ThrowUnless(seen >= LeastSeen, $"eta-d / (1 + nu-el) is {seen:G3}: a certificate needs at least {LeastSeen}");
-        double[] q = new Orbits(problem.Settings).Sum(HonestStatistics.Frequencies(problem.Settings, problem.Detector, problem.Design));
-        Certificate? start = neighbour?.Certificate;
+        var orbits = new Orbits(problem.Settings);
+        double[] q = orbits.Sum(HonestStatistics.Frequencies(problem.Settings, problem.Detector, problem.Design));
+        Certificate? start = neighbour is not null && IsGoodStart(neighbour, problem) ? neighbour.Certificate : null;
         (TradeoffEntry? Entry, double Entropy) best = (null, double.NegativeInfinity);
         for (Attempt? attempt = Attempt.First(problem.Settings, neighbour); attempt is not null;)
         {
-            ReducedModel model = attempt.Model(problem);
-            var method = new BarrierMethod(new Divergence(q), problem.Alpha, attempt.Barrier, cancellation);
-            if (method.Minimise(model, State.Near(model, start)) is not { } minimum)
+            if (attempt.Minimise(problem, start, cancellation) is not { } minimum)
             {
                 break;
             }
 
             double[] f = WithoutRareRewards(TradeoffFunction(minimum, q, problem.Alpha), q, problem.Settings);
             start = new Certificate(minimum.Round.State.Pack(), minimum.Multipliers, TailFor(problem, attempt));
-            var draft = new TradeoffEntry(problem.Settings, problem.Detector, problem.Design, problem.Alpha, 0, model.Orbits.Spread(f), start);
+            var draft = new TradeoffEntry(problem.Settings, problem.Detector, problem.Design, problem.Alpha, 0, orbits.Spread(f), start);
             TradeoffEntry? entry = CertificateChecker.Certify(draft);
             double entropy = (entry?.Kappa ?? double.NegativeInfinity) + q.Zip(f, (share, bits) => share * bits).Sum();
             best = entropy > best.Entropy ? (entry, entropy) : best;
@@ -74,6 +73,14 @@ internal static class TradeoffSolver
         double honest = Math.Sqrt(eta) * problem.Settings.Gamma + Spreads * Math.Sqrt(variance + eta * Math.Max(0, channel.ExcessNoise) / 2);
         double reach = Math.Min(Math.Max(honest, problem.Settings.Regions.DeltaS), MostSpreads * Math.Sqrt(variance));
         return new Tail(reach, attempt.Floor(problem.Settings));
+    }
+
+    /// <summary>With key cells, a start from far away takes longer than one from nothing.</summary>
+    private static bool IsGoodStart(TradeoffEntry neighbour, TradeoffProblem problem)
+    {
+        const double NearLossDb = 1.1, NearGamma = 0.05;
+        return problem.Settings.Cells is null || (Math.Abs(neighbour.Design.LossDb - problem.Design.LossDb) < NearLossDb
+            && Math.Abs(neighbour.Settings.Gamma - problem.Settings.Gamma) < NearGamma);
     }
 
     private static double K(TradeoffProblem problem) => problem.Alpha / (problem.Alpha - 1);

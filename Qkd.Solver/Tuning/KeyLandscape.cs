@@ -22,13 +22,10 @@ internal sealed class KeyLandscape(LinkModel link, CancellationToken cancellatio
     /// </summary>
     public Func<OperatingPoint, double> Around(OperatingPoint centre)
     {
-        var model = new ReducedModel(Sized(centre), link.Detector);
-        double[] q = Frequencies(model, centre);
-        var method = new BarrierMethod(new Divergence(q), centre.Alpha, new Attempt(model.Size - 1, Loose: true).Barrier, cancellation);
-        Minimum minimum = method.Minimise(model, State.Near(model, latest))
+        Minimum minimum = new Attempt(Sized(centre).Cutoff, Loose: true).Minimise(link.ProblemAt(centre), latest, cancellation)
             ?? throw new SolverException($"the solver did not converge for {link.ProblemAt(centre)}");
         latest = new Certificate(minimum.Round.State.Pack(), minimum.Multipliers);
-        double[] f = TradeoffSolver.TradeoffFunction(minimum, q, centre.Alpha);
+        double[] f = TradeoffSolver.TradeoffFunction(minimum, Frequencies(minimum.Round.State.Model, centre), centre.Alpha);
         return point =>
         {
             var moved = new ReducedModel(Sized(point), link.Detector);

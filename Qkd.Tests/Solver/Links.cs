@@ -30,7 +30,7 @@ internal static class Links
         ReducedModel model = attempt.Model(entry.Problem());
         double[] f = model.Orbits.Pick(entry.F);
         var weights = new FixedWeights(Array.ConvertAll(f, bits => double.Exp2(bits * (entry.Alpha - 1) / entry.Alpha)));
-        Minimum worst = new BarrierMethod(weights, entry.Alpha, attempt.Barrier, default).Minimise(model, null)!;
+        Minimum worst = new BarrierMethod(weights, entry.Alpha, attempt.Barrier, default).Afresh(model)!;
         var certificate = new Certificate(worst.Round.State.Pack(), worst.Multipliers, TradeoffSolver.TailFor(entry.Problem(), attempt));
         return CertificateChecker.Certify(entry with { Certificate = certificate })!;
     }
@@ -43,7 +43,7 @@ internal static class Links
         IObjective objective = fByOrbit is null
             ? new Divergence(q)
             : new FixedWeights(Array.ConvertAll(fByOrbit, bits => double.Exp2(bits * (problem.Alpha - 1) / problem.Alpha)));
-        Minimum worst = new BarrierMethod(objective, problem.Alpha, 1e-9, default).Minimise(model, null)!;
+        Minimum worst = new BarrierMethod(objective, problem.Alpha, 1e-9, default).Afresh(model)!;
         double[] f = model.Orbits.Spread(fByOrbit ?? TradeoffSolver.TradeoffFunction(worst, q, problem.Alpha));
         var draft = new TradeoffEntry(
             problem.Settings, problem.Detector, problem.Design, problem.Alpha, 0, f, new Certificate(worst.Round.State.Pack(), worst.Multipliers));

@@ -33,6 +33,7 @@ public class TailSpecs
         double atTenPhotons = Links.WithinCutoff(usual, new Orbits(usual.Settings).Pick(low.F)).Kappa;
 
         Assert.Null(CertificateChecker.FindFaultAsStated(low));
+        Assert.Contains("assumes at most 4 photons", CertificateChecker.FindFault(low));
         Assert.True(ExpectedKey.Fraction(low, link) > 1.5 * Links.Key(Profile.Fine, link));
         Assert.InRange(atTenPhotons, certified.Kappa, low.Kappa - 1);
         Assert.NotNull(CertificateChecker.FindFault(certified with { Kappa = low.Kappa }));

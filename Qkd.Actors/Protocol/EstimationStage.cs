@@ -72,7 +72,7 @@ internal sealed class EstimationStage(PartyResources party) : IStage
         session.Report = session.Report with { Estimate = estimate, Reconciliation = new(rawBits, 0, 0, rawBits, 0, 0, 0, rawBits, 0, 0) };
         ChooseEntry(session);
         string? impossible = Plausibility.FindFault(estimate, counts, settings) ?? session.Doubt
-            ?? CountScreen.FindFault(counts, settings, session.Calibration)?.Reason;
+            ?? (CountScreen.FindFault(counts, settings, session.Calibration) ?? session.Stretches.FindFault(estimate, session.Calibration))?.Reason;
         if (impossible is not null)
         {
             throw SessionEndedException.Verdict(SessionOutcome.Aborted, impossible);

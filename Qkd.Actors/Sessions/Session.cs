@@ -11,6 +11,7 @@ using Qkd.Stages.Decision;
 using Qkd.Stages.Estimation;
 using Qkd.Stages.Reconciliation;
 using Qkd.Stages.Records;
+using Qkd.Stages.Screening;
 
 namespace Qkd.Actors.Sessions;
 
@@ -75,6 +76,9 @@ internal sealed class Session : IDisposable
 
     /// <summary>What Bob's samples showed that forbids a key, unless the counts name a likelier cause.</summary>
     public string? Doubt { get; set; }
+
+    /// <summary>The test rounds along the session, as they are announced.</summary>
+    public StretchScreen Stretches => field ??= new StretchScreen(Plan.Settings);
 
     public bool RecordingSpent { get; set; }
 

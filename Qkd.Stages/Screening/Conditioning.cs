@@ -24,7 +24,7 @@ internal sealed record Conditioning(double Step, double Gain, Expectation Expect
             analogue.ShotNoiseError, analogue.NuElError * power, analogue.Covariance * power);
 
         (double nuEl, double error) = (analogue.Detector.NuEl, analogue.ErrorAboveFloor(1 + analogue.Detector.NuEl));
-        Detector least = analogue.Detector with { NuEl = nuEl - Math.Min(Chance.StandardErrors(1) * error, (1 + nuEl) / 2) };
+        Detector least = analogue.Detector with { NuEl = CountScreen.LeastFloor(analogue) - 1 };
         double needed = Dither.NoiseFor(step, least), lift = 1.05 * margin * error - nuEl;
         if (!double.IsFinite(needed))
         {

@@ -19,13 +19,11 @@ internal static class CountScreen
 
     public static DeviceFault? FindFault(long[] counts, ProtocolSettings settings, Calibration calibration)
     {
-        double floor = 1 + calibration.Detector.NuEl, rounds = counts.Sum();
-        floor -= Chance.StandardErrors(1) * calibration.ErrorAboveFloor(floor);
+        double floor = LeastFloor(calibration), rounds = counts.Sum();
         var fit = new GaussianFit(counts, settings);
         var centre = new Complex(fit.Parameters[GaussianFit.Along], fit.Parameters[GaussianFit.Across]);
         double variance = Math.Max(floor, Math.Exp(fit.Parameters[GaussianFit.LogVariance]));
-        Counts Expected(Complex mean, double noise) => rounds * Folded(HonestStatistics.Frequencies(
-            settings, new Detector(1, noise - 1), new Channel(Math.Pow(mean.Magnitude / settings.Gamma, 2), 0, mean.Phase)), settings);
+        Counts Expected(Complex mean, double noise) => rounds * Folded(Frequencies(settings, mean, noise), settings);
 
         Counts seen = Folded([.. counts.Select(count => (double)count)], settings), gaussian = Expected(centre, variance);
         Counts errors = (seen.PointwiseMaximum(gaussian) + FewCounts).PointwiseSqrt(), target = seen / errors;
@@ -34,7 +32,7 @@ internal static class CountScreen
         // The mixture starts on a coarse lattice of displacements, which is then refined around those that it uses.
         Dictionary<Complex, Counts> tried = [];
         Complex[] next = [.. Lattice(FirstSpacing, Reach), .. Lattice(4 * FirstSpacing, Furthest)];
-        for (int pass = 1; pass <= Refinements && misfit > allowed && floor > 0; pass++)
+        for (int pass = 1; pass <= Refinements && misfit > allowed; pass++)
         {
             foreach (Complex shift in next.Where(shift => !tried.ContainsKey(shift)))
             {
@@ -52,6 +50,14 @@ internal static class CountScreen
                 + $"{seen.Count} cells); look for dropouts, clipping, a nonlinear amplifier, a coarse digitiser or wrong regions in the receiver")
             : null;
     }
+
+    /// <summary>The least that 1 + νel can be.</summary>
+    public static double LeastFloor(Calibration calibration) => 1 + calibration.Detector.NuEl
+        - Math.Min(Chance.StandardErrors(1) * calibration.ErrorAboveFloor(1 + calibration.Detector.NuEl), (1 + calibration.Detector.NuEl) / 2);
+
+    /// <summary>Of a Gaussian with this E|y − mean|², whose mean is given along and across Alice's symbol.</summary>
+    public static double[] Frequencies(ProtocolSettings settings, Complex mean, double noise) =>
+        HonestStatistics.Frequencies(settings, new Detector(1, noise - 1), new Channel(Math.Pow(mean.Magnitude / settings.Gamma, 2), 0, mean.Phase));
 
     /// <summary>Turns every test round to Alice's state of the first quadrant. Key rounds follow as they are.</summary>
     private static Counts Folded(double[] bySymbol, ProtocolSettings settings)
@@ -71,7 +77,7 @@ internal static class CountScreen
         return Counts.Build.DenseOfEnumerable(cells);
     }
 
-    private static IEnumerable<Complex> Lattice(double spacing, double radius)
+    public static IEnumerable<Complex> Lattice(double spacing, double radius)
     {
         int steps = (int)(radius / spacing);
         IEnumerable<double> axis = Enumerable.Range(-steps, 2 * steps + 1).Select(step => step * spacing);

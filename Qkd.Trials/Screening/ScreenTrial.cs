@@ -4,6 +4,7 @@ using Qkd.Drivers.Simulation;
 using Qkd.Solver.Model;
 using Qkd.Solver.Tradeoff;
 using Qkd.Solver.Tuning;
+using Qkd.Stages;
 using Qkd.Stages.Decision;
 using Qkd.Stages.Estimation;
 using Qkd.Stages.Reconciliation;
@@ -21,6 +22,8 @@ internal sealed class ScreenTrial(Profile profile, long rounds, bool sendsOutcom
 {
     /// <summary>Enough excess noise for a fault to hide behind, and little enough for a key.</summary>
     private const double HidingNoise = 0.02;
+
+    private const int TestBlock = 1 << 16;
 
     private readonly OperatingPoint point = Profiles.Choose(new SettingsChoice(profile), new LinkModel(Channel.AtDistance(5), Detector.Paper, rounds));
 
@@ -60,12 +63,22 @@ internal sealed class ScreenTrial(Profile profile, long rounds, bool sendsOutcom
     public double CpuSeconds()
     {
         long[] counts = Run(Link(Channel.PaperExcessNoise, seed: 1), null).Counts;
+        ChannelEstimate estimate = ChannelEstimator.Estimate(counts, point.Settings, new Calibration(Detector.Paper));
         double start = Environment.CpuUsage.TotalTime.TotalSeconds;
         Draw(screened: false);
         double drawn = Environment.CpuUsage.TotalTime.TotalSeconds;
         Draw(screened: true);
+        byte[] regions = new Random(1).GetItems<byte>(
+            [.. Enumerable.Range(0, point.Settings.Regions.RegionCount).Select(region => (byte)region)], TestBlock);
         for (int party = 0; party < 2; party++)
         {
+            var stretches = new StretchScreen(point.Settings);
+            for (double tests = 0; tests < rounds * (1 - point.Settings.PKey); tests += TestBlock)
+            {
+                stretches.Append(regions, new BitString(2 * TestBlock));
+            }
+
+            stretches.FindFault(estimate, new Calibration(Detector.Paper));
             CountScreen.FindFault(counts, point.Settings, new Calibration(Detector.Paper));
         }
 

@@ -55,13 +55,15 @@ internal sealed record ScreenedSession(Calibration Calibration, long[] Counts, s
 
     private static ScreenedSession Counted(AliceRounds alice, BobRounds bob, ProtocolSettings settings, Calibration calibration)
     {
+        var stretches = new StretchScreen(settings);
         foreach (AnnouncementBlock block in bob.Announcements)
         {
-            alice.Sift(block);
+            stretches.Append(block.Regions, alice.Sift(block));
         }
 
         long[] counts = alice.Counts;
-        return new ScreenedSession(calibration, counts, Plausibility.FindFault(ChannelEstimator.Estimate(counts, settings, calibration), counts, settings)
-            ?? CountScreen.FindFault(counts, settings, calibration)?.Reason);
+        ChannelEstimate estimate = ChannelEstimator.Estimate(counts, settings, calibration);
+        return new ScreenedSession(calibration, counts, Plausibility.FindFault(estimate, counts, settings)
+            ?? (CountScreen.FindFault(counts, settings, calibration) ?? stretches.FindFault(estimate, calibration))?.Reason);
     }
 }

@@ -109,6 +109,12 @@ public class SampleScreenSpecs
     public void The_counts_show_a_fault_that_leaves_the_excess_noise_plausible(string name, double size) => Assert.Contains(
         "no laser light gives these counts", FaultOf(Family(name).OfSize(size), sendsOutcomes: true, rounds: 1_000_000));
 
+    [Theory]
+    [InlineData(false)]
+    [InlineData(true)]
+    public void A_dip_of_the_gain_that_excess_noise_makes_up_for_shows_in_its_test_rounds(bool sendsOutcomes) => Assert.Contains(
+        "to 100.0 % of the session", FaultOf(Family("gain dip in a tenth of the session").OfSize(0.06), sendsOutcomes: sendsOutcomes, rounds: 1_500_000));
+
     [Fact]
     public void Honest_links_far_from_Gaussian_pass()
     {

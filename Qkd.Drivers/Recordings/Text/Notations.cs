@@ -13,6 +13,11 @@ internal static partial class Notations
 
     public static string Rewrite(string line)
     {
+        if (PlainPair(line.AsSpan().Trim(' ')) is { } alone)
+        {
+            return alone;
+        }
+
         line = Exponent().Replace(line, "e");
         line = Truth().Replace(line, word => word.Length == 4 ? "1" : "0");
         line = Pair().Replace(line, pair => Complex(pair.Groups["re"].ValueSpan, pair.Groups["im"].ValueSpan).Replace(',', '.'));
@@ -21,9 +26,13 @@ internal static partial class Notations
 
     /// <summary>The same for one cell, quickly where it is a plain number or Octave's pair. A line may be a list in brackets.</summary>
     public static ReadOnlySpan<char> OfCell(ReadOnlySpan<char> cell) => !cell.ContainsAnyExcept(Plain) ? cell
-        : cell is ['(', .. var pair, ')'] && pair.IndexOf(',') is > 0 and int comma && !pair.ContainsAnyExcept(Plain)
+        : PlainPair(cell) ?? Rewrite((cell is ['[', .. var first] ? first : cell is [.. var last, ']'] ? last : cell).ToString());
+
+    // The commonest case, at a fraction of the expressions' cost.
+    private static string? PlainPair(ReadOnlySpan<char> text) =>
+        text is ['(', .. var pair, ')'] && !pair.ContainsAnyExcept(Plain) && pair.Count(',') == 1 && pair.IndexOf(',') is > 0 and int comma
             ? Complex(pair[..comma], pair[(comma + 1)..])
-            : Rewrite((cell is ['[', .. var first] ? first : cell is [.. var last, ']'] ? last : cell).ToString());
+            : null;
 
     private static string Complex(ReadOnlySpan<char> re, ReadOnlySpan<char> im) => string.Concat(re, im is ['-' or '+', ..] ? "" : "+", im, "j");
 
@@ -60,6 +69,21 @@ internal sealed class RewritingReader(TextReader text) : TextReader
     }
 
     public override int Read() => Peek() < 0 ? -1 : line[at++];
+
+    public override int Read(char[] buffer, int index, int count) => Read(buffer.AsSpan(index, count));
+
+    public override int Read(Span<char> buffer)
+    {
+        int done = 0;
+        while (done < buffer.Length && Peek() >= 0)
+        {
+            int count = Math.Min(buffer.Length - done, line.Length - at);
+            line.AsSpan(at, count).CopyTo(buffer[done..]);
+            (at, done) = (at + count, done + count);
+        }
+
+        return done;
+    }
 
     protected override void Dispose(bool disposing)
     {

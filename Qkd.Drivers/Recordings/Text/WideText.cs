@@ -14,8 +14,9 @@ internal static class WideText
         string[] rows = [.. lines.Where(line => !string.IsNullOrWhiteSpace(line) && !TextRows.IsComment(line))];
         string longest = rows.MaxBy(line => line.Length) ?? "";
         char separator = known ?? TextLayout.Separators.MaxBy(candidate => TextLayout.Evidence(CellsOf(longest, candidate)));
-        int numbers = CellsOf(longest, separator).Count(cell => TextNumber.ParseAnyhow(cell) is not null);
-        return numbers > Column.MaxPerTable || (whole && rows.Length <= FewRows && numbers >= FewestRounds) ? separator : null;
+        int Numbers(string line) => CellsOf(line, separator).Count(cell => TextNumber.ParseAnyhow(cell) is not null);
+        bool FewAndLong() => whole && Numbers(longest) >= FewestRounds && rows.Count(line => Numbers(line) > 1) <= FewRows;
+        return Numbers(longest) > Column.MaxPerTable || FewAndLong() ? separator : null;
     }
 
     public static void Add(Contents contents, string name, RecordingFile file, Func<TextReader> open, char separator)

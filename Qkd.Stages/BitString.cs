@@ -18,7 +18,7 @@ internal sealed class BitString
     {
         ArgumentOutOfRangeException.ThrowIfNegative(length);
         Length = length;
-        bytes = GC.AllocateArray<byte>(checked((int)((length + 63) / 64 * 8)), pinned);
+        bytes = Heap.Allocate<byte>(checked((int)((length + 63) / 64 * 8)), pinned);
     }
 
     public long Length { get; }

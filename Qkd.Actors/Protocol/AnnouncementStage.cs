@@ -25,6 +25,7 @@ internal sealed class AnnouncementStage(PartyResources party) : IStage
             while (!rounds.Complete && answers.Count < BlocksPerTurn)
             {
                 answers.Add(rounds.Sift(session.Peer.Receive<Outcomes>().Block));
+                Heap.Tidy(session.Plan.Rounds);
             }
 
             if (first)
@@ -48,6 +49,7 @@ internal sealed class AnnouncementStage(PartyResources party) : IStage
             session.ShowProgress(Name, (double)turn[0] / blocks.Count);
             Array.ForEach(turn, block => session.Peer.Send(new Outcomes(blocks[block])));
             Array.ForEach(turn, block => rounds.Count(block, session.Peer.Receive<TestSymbols>().Symbols));
+            Heap.Tidy(session.Plan.Rounds);
         }
 
         Keep(session, rounds.Counts, rounds.RawKey);

@@ -19,7 +19,7 @@ internal static class Toeplitz
     public static BitString Hash(BitString input, BitString seed, long outputBits, CancellationToken cancellation = default)
     {
         ArgumentOutOfRangeException.ThrowIfGreaterThan(Math.Max(input.Length, outputBits), MaxInputBits);
-        var output = new BitString(outputBits);
+        var output = BitString.Secret(outputBits);
         if (outputBits == 0)
         {
             return output;
@@ -29,7 +29,8 @@ internal static class Toeplitz
         int inputDigits = DigitsOf(input.Length), outputDigits = DigitsOf(outputBits);
         int leastBlock = Math.Clamp(inputDigits, 2 * LaneCount, Math.Max(outputDigits, SmallestBlockDigits));
         int size = (int)BitOperations.RoundUpToPowerOf2((uint)(outputDigits + leastBlock)), block = size - outputDigits;
-        Lanes[] values = new Lanes[size / LaneCount], weights = new Lanes[size / LaneCount], sum = new Lanes[size / LaneCount];
+        Lanes[] Space() => Heap.Allocate<Lanes>(size / LaneCount, pinned: true);
+        Lanes[] values = Space(), weights = Space(), sum = Space();
         try
         {
             for (int start = 0; start < inputDigits; start += block)

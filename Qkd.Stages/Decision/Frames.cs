@@ -143,6 +143,7 @@ internal sealed class Frames : IDisposable
 
     private T WithBits<T>(int frame, Func<BitString, T> use)
     {
+        Heap.Tidy(key.Length);
         var bits = BitString.Secret(codes[frame].KeyBits);
         try
         {

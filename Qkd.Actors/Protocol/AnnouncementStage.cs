@@ -24,7 +24,9 @@ internal sealed class AnnouncementStage(PartyResources party) : IStage
             var answers = new List<BitString>();
             while (!rounds.Complete && answers.Count < BlocksPerTurn)
             {
-                answers.Add(rounds.Sift(session.Peer.Receive<Outcomes>().Block));
+                AnnouncementBlock block = session.Peer.Receive<Outcomes>().Block;
+                answers.Add(rounds.Sift(block));
+                session.Stretches.Append(block.Regions, answers[^1]);
                 Heap.Tidy(session.Plan.Rounds);
             }
 
@@ -48,7 +50,14 @@ internal sealed class AnnouncementStage(PartyResources party) : IStage
         {
             session.ShowProgress(Name, (double)turn[0] / blocks.Count);
             Array.ForEach(turn, block => session.Peer.Send(new Outcomes(blocks[block])));
-            Array.ForEach(turn, block => rounds.Count(block, session.Peer.Receive<TestSymbols>().Symbols));
+            foreach (int block in turn)
+            {
+                // Counting lets go of the block.
+                (byte[] regions, BitString symbols) = (blocks[block].Regions, session.Peer.Receive<TestSymbols>().Symbols);
+                rounds.Count(block, symbols);
+                session.Stretches.Append(regions, symbols);
+            }
+
             Heap.Tidy(session.Plan.Rounds);
         }
 

@@ -9,14 +9,20 @@ namespace Qkd.Solver.Tradeoff;
 internal sealed record Attempt(int Size, bool Loose = false, double ReserveBits = 0)
 {
     /// <summary>A higher floor suits bright states, but must stay well below the barrier, which is the room that faint modes have.</summary>
-    private const double QuadrantFloor = 0.1, SectorFloor = 0.015;
+    private const double QuadrantFloor = 0.1, HeavyQuadrantFloor = 0.3, SectorFloor = 0.015;
 
-    private const double TightBarrier = 3e-9, LooseBarriers = 7e-7;
+    private const double TightBarrier = 3e-9, LooseBarriers = 7e-7, HeavyBarriers = 1.5e-5;
     private const int ReserveLevels = 4, LeastSizeForReserve = 14;
-    private const double FirstReserveBits = 6, ReserveGrowth = 1.5, MostReserveBits = 100;
+    private const double FirstReserveBits = 3, ReserveGrowth = 1.4, MostReserveBits = 30;
 
     /// <summary>The last weight of the barrier, times K.</summary>
-    public double Barrier => Loose ? LooseBarriers / (Size + 1) : TightBarrier;
+    public double Barrier => Loose ? (Heavy ? HeavyBarriers : LooseBarriers) / (Size + 1) : TightBarrier;
+
+    /// <summary>What the attempt gives up on purpose beyond the tolerance, in bits a round.</summary>
+    public double AllowedBits => Heavy ? ReducedModel.Blocks * HeavyBarriers / Math.Log(2) : 0;
+
+    /// <summary>A large reserve costs more than a much heavier barrier, whose higher floor lets a smaller reserve do.</summary>
+    private bool Heavy => ReserveBits > FirstReserveBits;
 
     /// <summary>An entry with the same settings shows how much room this problem will need.</summary>
     public static Attempt First(ProtocolSettings settings, TradeoffEntry? neighbour)
@@ -27,7 +33,7 @@ internal sealed record Attempt(int Size, bool Loose = false, double ReserveBits 
             : tight;
     }
 
-    public double Floor(ProtocolSettings settings) => Barrier * (settings.Cells is null ? QuadrantFloor : SectorFloor);
+    public double Floor(ProtocolSettings settings) => Barrier * (settings.Cells is not null ? SectorFloor : Heavy ? HeavyQuadrantFloor : QuadrantFloor);
 
     /// <summary>The worst state for the problem's honest frequencies. Null if the method does not converge.</summary>
     public Minimum? Minimise(TradeoffProblem problem, Certificate? neighbour, CancellationToken cancellation)

@@ -39,7 +39,7 @@ internal static class TradeoffSolver
             // No f could certify more than this, even within the working size.
             double limit = q.Select((share, c) => share > 0 ? share * Math.Log2(share / minimum.Round.Nu[c]) : 0).Sum() * K(problem);
             double lost = limit - entropy;
-            attempt = lost < Tolerance(problem, entropy) ? null : attempt.Next(lost, BrightLightPays(draft));
+            attempt = lost < Tolerance(problem, entropy) + attempt.AllowedBits ? null : attempt.Next(lost, BrightLightPays(draft));
         }
 
         return best.Entry ?? throw new SolverException("the solver did not converge");

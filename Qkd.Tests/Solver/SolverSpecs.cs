@@ -37,7 +37,7 @@ public class SolverSpecs
         double within = ExpectedKey.Fraction(Links.WithinCutoff(entry.Problem()), link);
 
         AssertTight(entry);
-        Assert.InRange(ExpectedKey.Fraction(entry, link) / within, 0.995, 1);
+        Assert.InRange(ExpectedKey.Fraction(entry, link) / within, 0.999, 1);
     }
 
     [Fact]

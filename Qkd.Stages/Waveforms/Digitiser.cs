@@ -125,6 +125,7 @@ internal sealed record Digitiser(double Low, double High, double Step)
             gap = sample == extreme ? gap : Math.Min(gap, Math.Abs(sample - extreme));
         }
 
-        return pile > 3 * (CountNear(samples, extreme, 1.5f * gap) - pile);
+        // A block of one value is a dropout, which the pilots will show.
+        return float.IsFinite(gap) && pile > 3 * (CountNear(samples, extreme, 1.5f * gap) - pile);
     }
 }

@@ -22,7 +22,8 @@ internal static class ProfileSettings
         Setting.Number("discard-radius", "R", "Discard key rounds inside this radius, 0 for none; alone, implies --profile fine", 0, 3);
     public static readonly Setting<double> Alpha = Setting.Number("alpha", "A", "Rényi order", TradeoffProblem.MinAlpha, TradeoffProblem.MaxAlpha);
     public static readonly Setting<long> Cutoff = Setting.Count(
-        "cutoff", "NC", "Least photon number with which the solver works; it raises this as needed", ProtocolSettings.MinCutoff, ProtocolSettings.MaxCutoff, "10");
+        "cutoff", "NC", "Least photon number with which the solver works; it raises this as needed",
+        ProtocolSettings.MinCutoff, ProtocolSettings.MaxCutoff, "10");
 
     public static readonly Setting[] All = [Profile, PKey, Delta, DeltaS, Radii, KeyRadii, DiscardRadius, Alpha, Cutoff];
 

@@ -104,10 +104,13 @@ internal sealed class TradeoffDatabase(string path) : IDisposable
         (string Id, double Bits)[] Best(int count, bool assumesCutoff = false) => Top(settings, assumesCutoff, trusted, counts, log2Penalty, count);
         (string Id, double Bits)[] best = Best(most);
         double toBeat = best.Length < most ? double.NegativeInfinity : best[^1].Bits + TradeoffSolver.ToleratedBits * counts.Sum();
-        if (Best(most, assumesCutoff: true).Where(old => old.Bits > toBeat).Count(old => Renew(old.Id)) > 0)
+        bool renewed = false;
+        foreach ((string id, _) in Best(most, assumesCutoff: true).Where(old => old.Bits > toBeat))
         {
-            best = Best(most);
+            renewed |= Renew(id);
         }
+
+        best = renewed ? Best(most) : best;
 
         // Otherwise one damaged entry that promises much would be chosen, and refused, in every session.
         bool Unusable((string Id, double Bits) ranked) => Find(ranked.Id)?.IsValidFor(settings, trusted) != true;

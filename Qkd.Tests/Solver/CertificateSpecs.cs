@@ -48,7 +48,8 @@ public class CertificateSpecs
         TradeoffEntry?[] broken =
         [
             null, e with { Settings = null! }, e with { Detector = null! }, e with { Design = null! }, e with { F = null! }, e with { F = e.F[1..] },
-            e with { Certificate = null! }, e with { Certificate = new(null!, [1, 1, 1, 1]) }, e with { Certificate = e.Certificate with { Multipliers = [1] } },
+            e with { Certificate = null! }, e with { Certificate = new(null!, [1, 1, 1, 1]) },
+            e with { Certificate = e.Certificate with { Multipliers = [1] } },
             e with { Certificate = e.Certificate with { State = new double[e.Certificate.State.Length] } },
             e with { Settings = e.Settings with { Regions = null! } }, e with { Settings = e.Settings with { Regions = new([null!]) } },
             e with { Settings = e.Settings with { Regions = new([]) } }, e with { Settings = e.Settings with { Cells = new(null!) } },

@@ -157,7 +157,8 @@ public sealed class TradeoffDatabaseSpecs : IDisposable
         var failures = new Dictionary<double, string>();
         var asked = new List<double>();
         Task<BuildProgress> Build(Func<TradeoffProblem, TradeoffEntry> solve, int parallelism) => new DatabaseBuilder(
-            database, new BuildWorkers((problem, _) => Task.FromResult(solve(problem)), parallelism), _ => { }, (point, why) => failures[point.Detector.NuEl] = why)
+            database, new BuildWorkers((problem, _) => Task.FromResult(solve(problem)), parallelism),
+            _ => { }, (point, why) => failures[point.Detector.NuEl] = why)
             .Build(grid, TestContext.Current.CancellationToken);
 
         BuildProgress first = await Build(parallelism: 2, solve: problem => problem.Detector.NuEl switch

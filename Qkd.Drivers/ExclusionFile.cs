@@ -1,5 +1,6 @@
 using System.Buffers.Binary;
 using System.Globalization;
+using System.Numerics;
 using System.Text;
 using System.Text.RegularExpressions;
 
@@ -56,8 +57,21 @@ internal sealed partial record ExclusionFile(string Path, Func<long, long?>? Rou
 
         long length = Numbers().LongCount();
         Require(symbols is null || length == symbols, $"as a mask it needs one entry for each of Alice's {symbols} symbols, but it has {length}");
-        long symbol = -1;
-        return Numbers().Select(entry => (Symbol: ++symbol, entry)).Where(mask => mask.entry == 1).Select(mask => mask.Symbol);
+        return Marked();
+    }
+
+    private IEnumerable<long> Marked()
+    {
+        long symbol = 0;
+        foreach (long entry in Numbers())
+        {
+            if (entry == 1)
+            {
+                yield return symbol;
+            }
+
+            symbol++;
+        }
     }
 
     private IEnumerable<long> Numbers()
@@ -104,7 +118,8 @@ internal sealed partial record ExclusionFile(string Path, Func<long, long?>? Rou
     {
         using var reader = new BinaryReader(file);
         byte[] lead = reader.ReadBytes(8);
-        Match header = Header().Match(Encoding.UTF8.GetString(reader.ReadBytes(lead is [.., 1, _] ? reader.ReadUInt16() : (int)(reader.ReadUInt32() & 0xFFFF))));
+        int headerBytes = lead is [.., 1, _] ? reader.ReadUInt16() : (int)Math.Min(reader.ReadUInt32(), ushort.MaxValue);
+        Match header = Header().Match(Encoding.UTF8.GetString(reader.ReadBytes(headerBytes)));
         Require(header.Success, "it must hold one row of integers, 64-bit floats or booleans: join frames with numbers that count through all of them");
         (string type, bool bigEndian) = (header.Groups["type"].Value, header.Groups["order"].Value == ">");
         byte[] value = new byte[type[1] - '0'];
@@ -114,7 +129,7 @@ internal sealed partial record ExclusionFile(string Path, Func<long, long?>? Rou
         {
             file.ReadExactly(value);
             value.AsSpan(0, bigEndian ? value.Length : 0).Reverse();
-            yield return type == "f8" ? BinaryPrimitives.ReadDoubleLittleEndian(value) : (double)new System.Numerics.BigInteger(value, type[0] != 'i');
+            yield return type == "f8" ? BinaryPrimitives.ReadDoubleLittleEndian(value) : (double)new BigInteger(value, type[0] != 'i');
         }
     }
 

@@ -60,7 +60,8 @@ internal static class ConstellationPlot
         Complex back = Complex.FromPolarCoordinates(pair.Whole.Gain.Magnitude, -new Alignment(found.Constellation).Turn);
         foreach (byte symbol in SymbolRecording.ByQuadrant)
         {
-            Complex mean = found.Mirror ? Complex.Conjugate(pair.Whole.MeanOf(symbol)) : pair.Whole.MeanOf(symbol), ideal = AlignmentSearch.States[symbol] * back;
+            Complex mean = found.Mirror ? Complex.Conjugate(pair.Whole.MeanOf(symbol)) : pair.Whole.MeanOf(symbol);
+            Complex ideal = AlignmentSearch.States[symbol] * back;
             double degrees = (Math.Round(double.RadiansToDegrees(ideal.Phase)) + 360) % 360;
             Add(plot, [mean], MarkerShape.FilledCircle, 13, Charts.Colour(symbol), $"mean, sent at {degrees:F0}°");
             Add(plot, [ideal], MarkerShape.OpenCircle, 22, Charts.Colour(symbol), symbol == SymbolRecording.ByQuadrant[^1] ? "ring: where it belongs" : "");
@@ -70,7 +71,8 @@ internal static class ConstellationPlot
     private static void Add(Plot plot, IEnumerable<Complex> points, MarkerShape shape, float size, Color colour, string legend)
     {
         // Sorted, or an SVG would list the outcomes round by round, and so give their key bits away.
-        Coordinates[] places = [.. points.OrderBy(point => point.Real).ThenBy(point => point.Imaginary).Select(point => new Coordinates(point.Real, point.Imaginary))];
+        Coordinates[] places =
+            [.. points.OrderBy(point => point.Real).ThenBy(point => point.Imaginary).Select(point => new Coordinates(point.Real, point.Imaginary))];
         ScottPlot.Plottables.Markers markers = plot.Add.Markers(places, shape, size, colour);
         markers.MarkerLineWidth = shape == MarkerShape.OpenCircle ? 2.5f : 0;
         markers.LegendText = legend;

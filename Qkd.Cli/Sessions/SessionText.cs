@@ -30,9 +30,10 @@ internal static class SessionText
             + (settings.DiscardRadius > 0 ? $", discard radius {settings.DiscardRadius:0.###}" : "");
         if (report.Calibration is { } calibration)
         {
-            yield return $"  Detector     ηD {calibration.EtaD:0.####}, νel {1000 * calibration.NuEl:F2}" + (calibration.ShotNoiseError + calibration.NuElError > 0
+            bool stated = calibration.ShotNoiseError + calibration.NuElError == 0;
+            yield return $"  Detector     ηD {calibration.EtaD:0.####}, νel {1000 * calibration.NuEl:F2}" + (!stated
                 ? $" ± {1000 * calibration.NuElError:F3} mSNU; one standard error is worth {calibration.KeyBitsPerStandardError ?? 0:N0} bits"
-                : " mSNU, as stated");
+                : report.Samples is { DitherNoise: > 0 } ? " mSNU, as stated and with the dither" : " mSNU, as stated");
         }
 
         if (report.Calibration is { Epsilon: > 0 } measured)
@@ -57,7 +58,8 @@ internal static class SessionText
                 + $"{1000 * estimate.ExcessNoiseError:F1} mSNU, phase {double.RadiansToDegrees(estimate.Phase):F2}°, bit error rate {estimate.BitErrorRate:F4}";
         }
 
-        yield return $"  Seconds      {string.Join(", ", report.Seconds.Where(stage => stage.Key != "total").Select(stage => $"{stage.Key} {stage.Value:F2}"))}";
+        IEnumerable<string> stages = report.Seconds.Where(stage => stage.Key != "total").Select(stage => $"{stage.Key} {stage.Value:F2}");
+        yield return $"  Seconds      {string.Join(", ", stages)}";
         yield return "";
     }
 

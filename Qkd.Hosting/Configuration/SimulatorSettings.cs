@@ -8,7 +8,8 @@ internal static class SimulatorSettings
 {
     public static readonly Setting<double> Phase = Setting.Number("phase", "RAD", "Simulator: phase offset of Bob's outcomes", -7, 7, "0");
     public static readonly Setting<long> CalibrationSamples = Setting.Count("calibration-samples", "N",
-        "Simulator: samples in each measurement of shot and electronic noise", NoiseVariance.MinSamples, 1_000_000_000_000, $"{SimulatedLink.DefaultCalibrationSamples:0e0}");
+        "Simulator: samples in each measurement of shot and electronic noise",
+        NoiseVariance.MinSamples, 1_000_000_000_000, $"{SimulatedLink.DefaultCalibrationSamples:0e0}");
     public static readonly Setting<double> DriftLoss = Setting.Number("drift-loss", "DB", "Simulator: how far the loss drifts to either side", 0, 20, "0");
     public static readonly Setting<double> DriftPhase = Setting.Number("drift-phase", "RAD", "Simulator: how far the phase drifts to either side", 0, 7, "0");
     public static readonly Setting<double> DriftNuEl =

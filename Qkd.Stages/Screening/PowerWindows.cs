@@ -105,7 +105,8 @@ internal sealed class PowerWindows(double floor)
         double Surprise(Sums window) => window.Rounds * (window.Mean / bound - 1 - Math.Log(window.Mean / bound));
         Sums worst = windows.Where(window => window.Rounds > 0).DefaultIfEmpty().MaxBy(Surprise);
         return Surprise(worst) > Chance.Surprise(2.0 * whole.Rounds / Shortest)
-            ? new(FaultKind.Burst, $"have {worst.Mean / bound:P0} of the noise floor's power for {worst.Rounds} rounds from round {worst.FirstRound}, {meaning}")
+            ? new(FaultKind.Burst, $"have {worst.Mean / bound:P0} of the noise floor's power "
+                + $"for {worst.Rounds} rounds from round {worst.FirstRound}, {meaning}")
             : null;
     }
 

@@ -107,7 +107,8 @@ internal sealed class ScreenTrial(Profile profile, long rounds, bool sendsOutcom
         using ByteScreen alice = ByteScreen.OfSymbols(rounds);
         var bob = new SampleScreen(new Expectation(link.Detector), rounds, receiver.Start(request, cancellation).Random);
         var sent = new FibreSymbols(link, request);
-        (byte[] symbols, float[] re, float[] im) = (new byte[SampleScreen.BlockRounds], new float[SampleScreen.BlockRounds], new float[SampleScreen.BlockRounds]);
+        byte[] symbols = new byte[SampleScreen.BlockRounds];
+        float[] re = new float[symbols.Length], im = new float[symbols.Length];
         for (long done = 0; done < rounds; done += symbols.Length)
         {
             sent.Draw(symbols);

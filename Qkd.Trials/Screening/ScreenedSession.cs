@@ -24,7 +24,8 @@ internal sealed record ScreenedSession(Calibration Calibration, long[] Counts, s
         Categoriser? categoriser = unscreened is null ? null : new Categoriser(settings, 0, unscreened.Random);
         (var sent, var alice, var bob) = (new FibreSymbols(link, request), new AliceRounds(settings, rounds), new BobRounds(settings, rounds));
         using ByteScreen symbols = ByteScreen.OfSymbols(rounds), outcomes = ByteScreen.OfOutcomes(rounds);
-        (byte[] bytes, float[] re, float[] im) = (new byte[SampleScreen.BlockRounds], new float[SampleScreen.BlockRounds], new float[SampleScreen.BlockRounds]);
+        byte[] bytes = new byte[SampleScreen.BlockRounds];
+        float[] re = new float[bytes.Length], im = new float[bytes.Length];
         try
         {
             for (long done = 0; done < rounds; done += bytes.Length)

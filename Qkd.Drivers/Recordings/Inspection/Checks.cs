@@ -111,7 +111,8 @@ internal static class Checks
         else if (ratio < quietest && ratio > 0.7)
         {
             yield return new(FindingKind.Units,
-                $"Bob's outcomes are {1 - ratio:P1} quieter than the vacuum, which is impossible: the shot-noise unit or the electronic noise is stated too high.");
+                $"Bob's outcomes are {1 - ratio:P1} quieter than the vacuum, which is impossible: "
+                + "the shot-noise unit or the electronic noise is stated too high.");
         }
         else if (ratio < quietest || ratio > (signalRemoved ? NoisiestLink : 10))
         {

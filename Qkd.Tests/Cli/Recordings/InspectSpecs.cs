@@ -28,7 +28,9 @@ public sealed class InspectSpecs : IDisposable
         double errorRate = HonestStatistics.BitErrorRate(new(RecordedLink.Gamma, 0.5, Partition.Paper(1, 4)), Detector.Paper, RecordedLink.Channel);
         Assert.Empty(result["findings"]!.AsArray());
         Assert.Equal((Rounds, "NumPy .npy"), ((int)result["bob"]!["rounds"]!, (string?)result["bob"]!["format"]));
-        Assert.All([("transmittance", RecordedLink.Channel.Transmittance, 0.02), ("excessNoise", 0.005, 0.04), ("phase", 0, 0.01), ("bitErrorRate", errorRate, 0.002)], truth =>
+        (string, double, double)[] truths =
+            [("transmittance", RecordedLink.Channel.Transmittance, 0.02), ("excessNoise", 0.005, 0.04), ("phase", 0, 0.01), ("bitErrorRate", errorRate, 0.002)];
+        Assert.All(truths, truth =>
         {
             Assert.InRange((double)estimate[$"{truth.Item1}Error"]!, truth.Item3 / 2, truth.Item3);
             Assert.Equal(truth.Item2, (double)estimate[truth.Item1]!, 4 * (double)estimate[$"{truth.Item1}Error"]!);
@@ -59,6 +61,12 @@ public sealed class InspectSpecs : IDisposable
     [Theory]
     [InlineData("clipped", "Clipping")]
     [InlineData("coarse", null)]
+    [InlineData("too coarse", "CoarseGrid")]
+    [InlineData("dropouts", "Dropouts")]
+    [InlineData("dead", "Dropouts")]
+    [InlineData("filtered", "Dependence")]
+    [InlineData("held symbols", "Dependence")]
+    [InlineData("unequal", "Imbalance")]
     [InlineData("quiet", "Units")]
     [InlineData("volts", "Units")]
     [InlineData("off centre", "OffCentre")]
@@ -108,6 +116,12 @@ public sealed class InspectSpecs : IDisposable
             "snu" => Options(symbols, outcomes.Select(y => y * Math.Sqrt(2))),
             "clipped" => Options(symbols, outcomes.Select(y => new Complex(Math.Round(Math.Min(y.Real, 2.4), 2), y.Imaginary))),
             "coarse" => Options(symbols, outcomes.Select(y => new Complex(Math.Round(y.Real, 1), Math.Round(y.Imaginary, 1)))),
+            "too coarse" => Options(symbols, outcomes.Select(y => new Complex(Math.Round(2 * y.Real), Math.Round(2 * y.Imaginary)) / 2)),
+            "dropouts" => Options(symbols, outcomes.Select((y, round) => round % 37 == 0 ? 0 : y)),
+            "dead" => Options(symbols, outcomes.Select(_ => Complex.Zero)),
+            "filtered" => Options(symbols, outcomes.Zip(outcomes.Prepend(0), (y, before) => y + 0.1 * before)),
+            "held symbols" => Options(symbols.Select((_, round) => symbols[round / 4]), outcomes),
+            "unequal" => Options(symbols, outcomes.Select(y => new Complex(1.1 * y.Real, y.Imaginary))),
             "quiet" => Options(symbols, outcomes.Select(y => y * 0.97)),
             "volts" => Options(symbols, outcomes.Select(y => y * 0.004)),
             "off centre" => Options(symbols, outcomes.Select(y => y + 0.1)),
@@ -121,5 +135,6 @@ public sealed class InspectSpecs : IDisposable
     }
 
     private string[] Options(IEnumerable<byte> symbols, IEnumerable<Complex> outcomes) =>
-        ["--alice", RecordedLink.Save(folder["a.npy"], symbols), "--bob", RecordedLink.Save(folder["b.npy"], outcomes), "--units", "amplitude", .. RecordedLink.Stated];
+        ["--alice", RecordedLink.Save(folder["a.npy"], symbols), "--bob", RecordedLink.Save(folder["b.npy"], outcomes),
+            "--units", "amplitude", .. RecordedLink.Stated];
 }

@@ -22,7 +22,8 @@ public sealed class ReplaySpecs : IDisposable
     [Fact]
     public async Task A_replay_gives_equal_keys_once_and_bad_input_leaves_them_as_they_were()
     {
-        JsonNode report = Assert.Single((await Run(Files(Symbols, Outcomes.Select(y => y * Math.Sqrt(2))), ["--units", "snu", .. RecordedLink.Stated])).Json());
+        JsonNode report = Assert.Single((await Run(
+            Files(Symbols, Outcomes.Select(y => y * Math.Sqrt(2))), ["--units", "snu", "--profile", "fine", .. RecordedLink.Stated])).Json());
         Assert.Equal(("key", false, Rounds), ((string?)report["outcome"], (bool)report["simulated"]!, (int)report["rounds"]!));
         string[] before = Snapshot();
 
@@ -63,7 +64,7 @@ public sealed class ReplaySpecs : IDisposable
     [Trait("Category", "Slow")]
     public async Task A_long_file_is_cut_into_sessions_and_replayed_again_only_on_request()
     {
-        string[] files = Files(Link.Symbols, Link.Outcomes), options = [.. InAmplitudeUnits, "--rounds", $"{Rounds}"];
+        string[] files = Files(Link.Symbols, Link.Outcomes), options = [.. InAmplitudeUnits, "--rounds", $"{Rounds}", "--distance", "5"];
 
         JsonNode[] reports = (await Run(files, options)).Json();
 
@@ -92,7 +93,7 @@ public sealed class ReplaySpecs : IDisposable
         ];
 
         JsonNode report = Assert.Single((await Run(options,
-            ["--units", "raw", "--gamma", "0.8", "--eta-d", "0.55", "--offset", "1", "--mirror", "--rotate", "90"])).Json());
+            ["--units", "raw", "--gamma", "0.8", "--eta-d", "0.55", "--offset", "1", "--mirror", "--rotate", "90", "--distance", "5"])).Json());
 
         Assert.Equal(0.0775, (double)report["calibration"]!["nuEl"]!, 0.001);
         await AssertEqualKeys((long)report["keyBits"]!);

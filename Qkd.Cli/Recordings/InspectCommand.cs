@@ -84,6 +84,11 @@ internal static class InspectCommand
             yield return ($"{file.File.Role}", $"{file.File.Shown}: {file.Rounds:N0} {simulated}rounds, {file.Description}");
         }
 
+        foreach (string source in inspection.NoiseSources)
+        {
+            yield return ("Noise", source);
+        }
+
         if (inspection.Bob is { GridStep: > 0 } bob)
         {
             yield return ("Digitiser", $"a grid with {Math.Sqrt(bob.Spread / 2) / bob.GridStep:F1} steps to a standard deviation, which a session dithers");

@@ -40,6 +40,9 @@ internal sealed record OutcomeScale(Calibration Calibration, QuadratureScale Re,
     /// <summary>What the noise recordings showed, if there are any.</summary>
     public NoiseRecordings? Noise { get; init; }
 
+    /// <summary>What was read from each noise recording.</summary>
+    public string[] Sources { get; init; } = [];
+
     public static OutcomeScale Stated(Units units, Detector detector)
     {
         var scale = new QuadratureScale(0, units == Units.Snu ? Math.Sqrt(0.5) : 1);
@@ -63,6 +66,7 @@ internal sealed record OutcomeScale(Calibration Calibration, QuadratureScale Re,
         QuadratureScale ScaleOf(Moments shot) => new(shot.Mean, noise.AmplitudePerRawUnit / Math.Sqrt(shot.Variance));
         return new OutcomeScale(noise.Calibration, ScaleOf(shotRe), ScaleOf(shotIm), shotNoise.Simulated || electronicNoise.Simulated)
         {
+            Sources = [shotNoise.Summary, electronicNoise.Summary],
             Noise = NoiseRecordings.Of(shotNoise, (shotRe, shotIm), electronicNoise, (darkRe, darkIm), darkShare),
         };
     }

@@ -21,6 +21,9 @@ internal abstract class RecordedDevice : IDevice, IRecorded
 
     public Recording Source { get; }
 
+    /// <summary>What was read from each file.</summary>
+    public virtual IEnumerable<string> Summaries => [Source.Summary];
+
     public bool Simulated { get; }
 
     /// <summary>May be lowered to the length of the other party's recording.</summary>

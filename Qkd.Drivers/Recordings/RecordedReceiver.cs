@@ -17,6 +17,8 @@ internal sealed class RecordedReceiver : RecordedDevice, ISampleReceiver
 
     public Alignment Alignment { get; }
 
+    public override IEnumerable<string> Summaries => [Source.Summary, .. Scale.Sources];
+
     /// <summary>Checks the whole file.</summary>
     public static RecordedReceiver Open(RecordingFile file, OutcomeScale scale, Alignment alignment, IRandomSource random) =>
         Recording.Open(file, source => new RecordedReceiver(source, scale, alignment, random));

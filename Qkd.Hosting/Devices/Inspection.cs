@@ -12,6 +12,9 @@ internal sealed record Inspection(
 {
     public bool Simulated => Alice?.Simulated == true || Bob?.File.Simulated == true;
 
+    /// <summary>What was read from each noise recording.</summary>
+    public string[] NoiseSources { get; private init; } = [];
+
     /// <param name="gamma">The amplitude of Alice's states, if it is stated.</param>
     public static Inspection Of(RecordingOptions recordings, double? gamma, CancellationToken cancellation)
     {
@@ -51,7 +54,7 @@ internal sealed record Inspection(
             .. estimate is null ? [] : Checks.OfEstimate(estimate),
         ]);
         findings.RemoveAll(finding => finding.Kind == FindingKind.Lengths && recordings.Offset is not null);
-        return new Inspection(alice, bob, pair, units, calibration, estimate, [.. findings]);
+        return new Inspection(alice, bob, pair, units, calibration, estimate, [.. findings]) { NoiseSources = scale.Sources };
     }
 
     private static Recording? Open(RecordingFile? file) => file is null ? null : new Recording(file);

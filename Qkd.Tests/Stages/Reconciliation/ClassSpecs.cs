@@ -56,16 +56,32 @@ public sealed class ClassSpecs : IDisposable
     }
 
     [Theory]
+    [InlineData(0, 1 << 17)]
+    [InlineData(5, 1 << 18)]
     [InlineData(20, 1 << 19)]
     [InlineData(40, 1 << 20)]
     public void The_soft_profiles_classes_are_reconciled_near_their_capacity(double distanceKm, int rawBits) =>
         Assert.InRange(Efficiency(SoftLink.Key(distanceKm, rawBits), 0.96), 0.94, 1);
 
     [Theory]
+    [InlineData(0.0, 0.5)]
     [InlineData(0.2, 0.21)]
     [InlineData(0.3, 0.49)]
     public void Classes_of_any_other_origin_are_reconciled_too(double sure, double unsure) =>
         Assert.InRange(Efficiency(new RawKeyChannel([100_000, 150_000], [sure, unsure]), 0.93), 0.88, 1);
+
+    [Theory]
+    [Trait("Category", "Slow")]
+    [InlineData(0)]
+    [InlineData(5)]
+    [InlineData(20)]
+    [InlineData(40)]
+    public void Long_frames_reach_98_percent_of_the_soft_capacity(double distanceKm)
+    {
+        RawKeyChannel key = SoftLink.Key(distanceKm, 100_000_000);
+
+        Assert.InRange(Enumerable.Range(1, 3).Average(seed => Efficiency(key, null, (ulong)seed)), 0.98, 1);
+    }
 
     [Fact]
     public void Two_parties_agree_through_frames_of_a_key_sorted_by_class()

@@ -9,11 +9,23 @@ public class DecoderCommandSpecs
     public async Task The_benchmark_reports_overall_efficiency_and_speed()
     {
         JsonNode result = (await QkdCommand.Run(
-            "bench", "ldpc", "--error-rate", "0.2", "--frames", "3", "--threads", "2", "--frame-bits", "1e5", "--efficiency", "0.9", "--decoder", "cpu", "--json")).Json().Single();
+            "bench", "ldpc", "--error-rate", "0.2", "--frames", "3", "--threads", "2", "--frame-bits", "1e5",
+            "--efficiency", "0.9", "--decoder", "cpu", "--json")).Json().Single();
 
-        Assert.Equal((0.2, 100_000, 3, 0), ((double)result["errorRate"]!, (int)result["frameBits"]!, (int)result["frames"]!, (int)result["failedFrames"]!));
+        Assert.Equal((0.2, 100_000, 3, 0),
+            ((double)result["errorRate"]!, (int)result["frameBits"]!, (int)result["frames"]!, (int)result["failedFrames"]!));
         Assert.InRange((double)result["efficiency"]!, 0.885, 0.91);
         Assert.True((double)result["megabitsPerSecond"]! > 0);
+    }
+
+    [Fact]
+    public async Task The_benchmark_takes_the_soft_profiles_classes_by_distance()
+    {
+        JsonNode result = (await QkdCommand.Run(
+            "bench", "ldpc", "--distance", "5", "--frames", "2", "--frame-bits", "1e5", "--efficiency", "0.9", "--json")).Json().Single();
+
+        Assert.InRange((double)result["errorRate"]!, 0.2, 0.25);
+        Assert.InRange((double)result["efficiency"]!, 0.88, 0.92);
     }
 
     [Theory]

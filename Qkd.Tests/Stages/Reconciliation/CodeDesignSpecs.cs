@@ -34,10 +34,13 @@ public class CodeDesignSpecs
             foreach ((int index, BaseMatrix matrix) in family.Index())
             {
                 int most = index + 1 < family.Count ? family[index + 1].LeastRows - 1 : 1200;
+
+                // docs/code-design.md says why the soft matrices of the highest rates are held to less.
+                (double threshold, double risk) = matrix is { IsSoft: true, LeastRows: < 72 } ? (0.98, 2e-6) : (0.985, 1e-7);
                 Assert.All([MatrixCheck.Of(matrix, matrix.LeastRows), MatrixCheck.Of(matrix, most)], check =>
                 {
-                    Assert.InRange(check.Threshold, 0.985, 1);
-                    Assert.InRange(check.Risk, 0, 1e-7);
+                    Assert.InRange(check.Threshold, threshold, 1);
+                    Assert.InRange(check.Risk, 0, risk);
                 });
             }
         }

@@ -78,6 +78,22 @@ public class FrameEncoderSpecs
     }
 
     [Fact]
+    public void The_soft_codes_and_their_placement_are_those_that_other_nodes_use()
+    {
+        byte[] sent = [.. BaseMatrix.Soft.SelectMany(matrix =>
+        {
+            var code = new FrameCode(matrix.ListedRows.Length * 100 - 1, 100, 0.3, 0.01) { SoftMatrix = true };
+            int direct = code.DirectBits;
+            code = code with { Classes = [new(900, 700, 0.4), new(code.KeyBits - 1900, direct - 800, 0.3), new(1000, 100, 0.1)] };
+            var key = BitString.FromPacked([.. Enumerable.Range(0, code.KeyBits / 8 + 1).Select(i => (byte)(i * 37 % 251))], code.KeyBits);
+            var encoder = new FrameEncoder(code, key);
+            return encoder.Syndrome.ToPacked().Concat(encoder.Rescue(12)!.ToPacked());
+        })];
+
+        Assert.Equal("0000000000000000", Convert.ToHexString(SHA256.HashData(sent))[..16]);
+    }
+
+    [Fact]
     public void Every_matrix_keeps_what_the_decoders_rely_on() => Assert.All(BaseMatrix.Plain.Concat(BaseMatrix.Soft), matrix =>
     {
         int[][] exact = [.. matrix.Core, .. matrix.Rescue], rows = [.. exact, .. Enumerable.Range(0, 2200).Select(matrix.Extension)];

@@ -90,7 +90,7 @@ public class FrameEncoderSpecs
             return encoder.Syndrome.ToPacked().Concat(encoder.Rescue(12)!.ToPacked());
         })];
 
-        Assert.Equal("0000000000000000", Convert.ToHexString(SHA256.HashData(sent))[..16]);
+        Assert.Equal("3754A119D18B1985", Convert.ToHexString(SHA256.HashData(sent))[..16]);
     }
 
     [Fact]

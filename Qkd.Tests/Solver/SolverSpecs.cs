@@ -25,9 +25,20 @@ public class SolverSpecs
     [InlineData("Soft", 0, 1e6, 0, 1, 0)]
     [InlineData("Soft", 100, 1e9, 0.005, 0.1, 0)]
     [InlineData("Fine", 20, 1e7, 0.005, 0.1, 1)]
-    [InlineData("Fine", 5, 1e7, 2, 1, 0)]
     public void Harder_links_are_solved(string profile, double km, double rounds, double xi, double etaD, double nuEl) => AssertTight(
         Links.Solve(Enum.Parse<Profile>(profile), new LinkModel(Channel.AtDistance(km, xi), new Detector(etaD, nuEl), (long)rounds)));
+
+    [Fact]
+    [Trait("Category", "Slow")]
+    public void A_fibre_far_too_noisy_for_key_loses_only_the_barrier_that_comes_with_a_reserve()
+    {
+        var link = new LinkModel(Channel.AtDistance(5, excessNoise: 2), new Detector(1, 0), 10_000_000);
+        TradeoffEntry entry = Links.Solve(Profile.Fine, link);
+
+        Assert.Null(CertificateChecker.FindUnproven(entry));
+        Assert.InRange(entry.Kappa, -1e-4, 0);
+        Assert.InRange(ExpectedKey.Fraction(entry, link), -2, -0.1);
+    }
 
     [Fact]
     public void Where_bright_light_would_pay_a_reserve_keeps_nearly_all_of_the_key()

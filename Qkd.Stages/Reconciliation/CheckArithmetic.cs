@@ -16,7 +16,7 @@ internal readonly record struct CheckArithmetic
     private const double FinestUnitsPerLlr = 671.5, StraightFromErrorRate = 0.27;
 
     /// <summary>Classes count as no surer than the first of these. If none is surer than the second, their rule is straight.</summary>
-    private const double LeastClassErrorRate = 0.004, ClassesStraightFrom = 0.25;
+    private const double LeastClassErrorRate = 0.022, ClassesStraightFrom = 0.25;
 
     /// <summary>For a frame whose bits are all alike.</summary>
     public CheckArithmetic(double errorRate) : this(errorRate, classes: false)

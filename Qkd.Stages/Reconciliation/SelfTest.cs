@@ -6,7 +6,7 @@ namespace Qkd.Stages.Reconciliation;
 internal static class SelfTest
 {
     /// <summary>Of the final posteriors. The tests check it against the plain scalar decoder.</summary>
-    private const ulong Fingerprint = 0x8C1C74BC3EF25DF2;
+    private const ulong Fingerprint = 0x7DE3DB54F5F95D6A;
 
     /// <summary>Null if the device gives exactly the known bits.</summary>
     public static string? FindFault(IDecoderDevice device)

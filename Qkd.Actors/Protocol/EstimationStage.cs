@@ -84,8 +84,8 @@ internal sealed class EstimationStage(PartyResources party) : IStage
     {
         (SessionPolicy policy, SessionReport report) = (party.Policy, session.Report);
 
-        // The share of pilots was chosen from data too, so it is charged like the choice of a function.
-        int candidates = session.Shortlist.Length * (report.Tracking is null ? 1 : Pilots.Levels);
+        // The share of pilots and the skipped frames were chosen from data too, so they are charged like the choice of a function.
+        int candidates = checked(session.Shortlist.Length * policy.FrameChoices * (report.Tracking is null ? 1 : Pilots.Levels));
         double penalty = KeyLength.Log2Penalty(candidates, policy.EpsilonPa, policy.UnionBound);
         TradeoffEntry entry = (party.Tradeoffs.Best(session.Shortlist, [.. report.Counts.Select(count => (double)count)], penalty) is var (id, _)
             ? party.Tradeoffs.Find(id) : null) ?? throw SessionEndedException.Fault($"{party.Party} holds none of the committed entries");

@@ -67,6 +67,9 @@ internal sealed record SessionPolicy
     /// <summary>Whether some rounds are given up so that Bob can follow the phase.</summary>
     public bool TrackPhase { get; init; }
 
+    /// <summary>How many selections of frames Eve could have brought about. The key length pays for them as for candidates.</summary>
+    public int FrameChoices { get; init; } = 1;
+
     /// <summary>The settings that must be equal at both parties.</summary>
     public Term[] Terms { get; init; } = [];
 

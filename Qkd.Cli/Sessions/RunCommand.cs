@@ -33,9 +33,9 @@ internal static class RunCommand
         using IDisposable? metrics = telemetry.ExportMetrics(alice);
         await using StatusServer? dashboard = servers is null ? null : await RunDashboard.Start(values, alice, telemetry.Loggers);
         bool json = values.Get(CommonSettings.Json);
-        foreach (RecordedDevice device in new[] { link.Alice.Device, link.Bob.Device }.OfType<RecordedDevice>())
+        foreach (string read in new[] { link.Alice.Device, link.Bob.Device }.OfType<RecordedDevice>().SelectMany(device => device.Summaries))
         {
-            (json ? Console.Error : Console.Out).WriteLine($"Read {Terminal.Plain(device.Source.Summary)}");
+            (json ? Console.Error : Console.Out).WriteLine($"Read {Terminal.Plain(read)}");
         }
 
         long keyBits = 0, sessions = 0;

@@ -1,3 +1,4 @@
+using MathNet.Numerics;
 using Qkd.Drivers.Recordings;
 using Qkd.Drivers.Recordings.Formats;
 using Qkd.Stages.Waveforms;
@@ -14,6 +15,10 @@ internal sealed record FrameSelection(WaveformLayout Layout, int[] Skipped)
         int place = Array.BinarySearch(Skipped, (int)Math.Min(int.MaxValue, symbol / Layout.NumSymbols));
         return place >= 0 ? null : Layout.RoundOfSymbol(symbol) - ~place * Layout.Rounds.Count;
     }
+
+    /// <summary>The ways to leave out so many frames or fewer. Eve can choose among them by spoiling pilots.</summary>
+    public double Choices(long keptRounds) =>
+        Enumerable.Range(0, Skipped.Length + 1).Sum(left => SpecialFunctions.Binomial((int)(keptRounds / Layout.Rounds.Count) + Skipped.Length, left));
 
     /// <summary>Refuses a selection that names frames which are not there, or leaves none.</summary>
     public void Check(RecordingFile file, long frames)

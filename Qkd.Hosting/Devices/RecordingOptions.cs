@@ -1,6 +1,7 @@
 using Qkd.Drivers;
 using Qkd.Drivers.Recordings;
 using Qkd.Drivers.Recordings.Inspection;
+using Qkd.Drivers.Waveforms;
 using Qkd.Hosting.Sessions;
 using Qkd.Solver.Model;
 using Qkd.Stages;
@@ -41,8 +42,8 @@ internal sealed record RecordingOptions : DeviceOptions
     /// <summary>The file that names Alice's disclosed symbols. Both parties need it.</summary>
     public string? Exclude { get; init; }
 
-    /// <summary>Renumbers those symbols where the replay has dropped some.</summary>
-    public Func<long, long?>? RoundOfSymbol { get; init; }
+    /// <summary>For traces, which of Alice's symbols became rounds.</summary>
+    public FrameSelection? Selection { get; init; }
 
     public override ITransmitter OpenTransmitter(LinkOptions link)
     {
@@ -144,7 +145,7 @@ internal sealed record RecordingOptions : DeviceOptions
             if (Exclude is not null)
             {
                 long? symbols = device is RecordedTransmitter ? Alignment.AliceSkips + device.PairedRounds : null;
-                device.Excluded = new ExclusionFile(Exclude, RoundOfSymbol).Read(Alignment.AliceSkips, device.PairedRounds, symbols);
+                device.Excluded = new ExclusionFile(Exclude, Selection is null ? null : Selection.RoundOfSymbol).Read(Alignment.AliceSkips, device.PairedRounds, symbols);
             }
 
             return device.RepeatRefusal is { } refusal && !link.Policy.AllowReplay ? throw refusal : device;

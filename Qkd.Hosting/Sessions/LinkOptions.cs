@@ -1,6 +1,7 @@
 using Qkd.Actors.Sessions;
 using Qkd.Drivers;
 using Qkd.Drivers.Live;
+using Qkd.Drivers.Recordings;
 using Qkd.Hosting.Devices;
 using Qkd.Solver.Tuning;
 using Qkd.Stages.Phase;
@@ -43,7 +44,7 @@ internal sealed record LinkOptions(DataFolder Data, DeviceOptions Devices)
     /// <summary>The policy as it applies to the opened device, with the terms that the other party must share.</summary>
     public SessionPolicy PolicyFor(IDevice device)
     {
-        SessionPolicy policy = device is IRecorded recording ? Policy with { Rounds = RoundsIn(recording) } : Policy;
+        SessionPolicy policy = device is IRecorded recording ? Policy with { Rounds = RoundsIn(recording), FrameChoices = FrameChoices(device) } : Policy;
         string tracking = Origin.Label("track-phase");
         InputException.ThrowUnless(!policy.TrackPhase || policy.Rounds <= Pilots.MaxRounds,
             $"{tracking} holds a session's samples in memory, and so takes at most {Pilots.MaxRounds} rounds: lower {Origin.Label("rounds")}");
@@ -51,6 +52,15 @@ internal sealed record LinkOptions(DataFolder Data, DeviceOptions Devices)
             $"{tracking} needs a receiver that sends samples");
         Profiles.Choose(policy.Choice, new LinkModel(policy.Channel, policy.Detector, policy.Rounds)).Settings.Validate();
         return policy with { Terms = AgreedTerms.Of(this with { Policy = policy }) };
+    }
+
+    private int FrameChoices(IDevice device)
+    {
+        const double Most = 3e7;
+        double choices = (Devices, device) is (RecordingOptions { Selection: { } frames }, RecordedDevice recorded) ? frames.Choices(recorded.Source.Rounds) : 1;
+        InputException.ThrowUnless(choices <= Most,
+            $"{Origin.Label("skip-frames")} leaves Eve {choices:G2} ways to choose frames, but a key length pays for at most {Most:0e0}: record again");
+        return (int)Math.Round(choices);
     }
 
     private long RoundsIn(IRecorded recording)

@@ -46,7 +46,7 @@ internal sealed record WaveformSource(FrameSelection Selection, Origin Origin)
             ElectronicNoise = Recovered(stored.ElectronicNoise, rounds => rounds.Electronic),
             Units = Units.Raw,
             Waveform = Term,
-            RoundOfSymbol = Selection.RoundOfSymbol,
+            Selection = Selection,
         };
     }
 

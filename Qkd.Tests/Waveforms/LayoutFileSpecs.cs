@@ -28,6 +28,16 @@ public sealed class LayoutFileSpecs
     public void A_layout_that_cannot_serve_is_refused_by_its_field(string kind, string more, string cause) =>
         Assert.Contains(cause, Assert.Throws<InputException>(() => LayoutOf(kind, 10_000, more)).Message);
 
+    [Theory]
+    [InlineData(0, 1)]
+    [InlineData(2, 1 + 50 + 1225)]
+    public void Eve_is_granted_every_way_to_lose_that_many_of_fifty_frames(int skipped, int choices)
+    {
+        var selection = new FrameSelection(LayoutOf("continuous", 1000), [.. Enumerable.Range(0, skipped)]);
+
+        Assert.Equal(choices, selection.Choices((50L - skipped) * selection.Layout.Rounds.Count));
+    }
+
     [Fact]
     public void Symbols_are_renumbered_past_the_edges_and_the_skipped_frames()
     {

@@ -68,7 +68,7 @@ public sealed class ModeSpecs
         var link = new SimulatedTraces(LayoutOf(kind, 20_000, more), beat, ppm);
         WaveformReceiver real = link.Receiver();
         int channels = link.Layout.Channels;
-        var white = new FrontEnd([.. Enumerable.Repeat(new[] { 1.0 }, channels)], channels == 2 ? FrontEnd.MixingOf(0, 0) : [Math.Sqrt(2)]);
+        var white = new FrontEnd([.. Enumerable.Repeat<double[]>([1.0], channels)], channels == 2 ? FrontEnd.MixingOf(0, 0) : [Math.Sqrt(2)]);
         var projector = new Projector(real.RoundShape, white);
         Stretch[] whole = Plan(real, link.Trace(link.Signal()));
         var random = new Random(1);

@@ -35,14 +35,16 @@ internal static class ReportPage
             <span class="muted">Written {{Time(node.Time)}} UTC</span>
             </header>
             <main>
-            <section class="banner {{health.Level.ToString().ToLowerInvariant()}}"><h2>{{Text(health.Headline)}}</h2>{{Each(health.Details, detail => $"<p>{Text(detail)}</p>")}}</section>
+            <section class="banner {{health.Level.ToString().ToLowerInvariant()}}">
+            <h2>{{Text(health.Headline)}}</h2>{{Each(health.Details, detail => $"<p>{Text(detail)}</p>")}}</section>
             <section class="card"><dl>{{Each(StatusLines.Of(node), line => $"<div><dt>{Text(line.Label)}</dt><dd>{Text(line.Text)}</dd></div>")}}</dl></section>
             {{Card("Over time", Pictures(
                 SessionPlots.OverTime(trend, "Key rate", "kbit/s", point => point.KeyBitsPerSecond / 1000),
                 SessionPlots.OverTime(trend, "Excess noise", "mSNU", point => 1000 * point.ExcessNoise),
                 SessionPlots.OverTime(trend, "Loss", "dB", point => point.LossDb),
                 SessionPlots.OverTime(trend, "Reconciliation efficiency", "%", point => 100 * point.Efficiency)))}}
-            {{Card($"Why sessions gave no key (the latest {SessionHistory.LatestFailures} at most)", Causes(history.Causes(DateTimeOffset.MinValue, MostCauses)))}}
+            {{Card($"Why sessions gave no key (the latest {SessionHistory.LatestFailures} at most)",
+                Causes(history.Causes(DateTimeOffset.MinValue, MostCauses)))}}
             {{Each(history.Latest(1), Latest)}}
             {{Card($"Sessions (the latest {MostSessions} at most; the CSV file has all)", Sessions(history.Summaries(MostSessions)))}}
             </main>
@@ -79,10 +81,14 @@ internal static class ReportPage
         """;
 
     // As images, the plots' identifiers cannot collide and nothing in them can run.
-    private static string Pictures(params Plot?[] plots) => plots.All(plot => plot is null) ? "" : $"""
-        <div class="pair">{Each(plots.OfType<Plot>(), plot =>
-            $"<img alt=\"{Text(plot.Axes.Title.Label.Text)}\" src=\"data:image/svg+xml;base64,{Convert.ToBase64String(Encoding.UTF8.GetBytes(plot.ToSvg(PlotWidth, PlotHeight)))}\">\n")}</div>
-        """;
+    private static string Pictures(params Plot?[] plots) =>
+        plots.All(plot => plot is null) ? "" : $"<div class=\"pair\">{Each(plots.OfType<Plot>(), Picture)}</div>";
+
+    private static string Picture(Plot plot)
+    {
+        string title = Text(plot.Axes.Title.Label.Text), svg = plot.ToSvg(PlotWidth, PlotHeight);
+        return $"<img alt=\"{title}\" src=\"data:image/svg+xml;base64,{Convert.ToBase64String(Encoding.UTF8.GetBytes(svg))}\">\n";
+    }
 
     private static string Card(string title, string content) => content == "" ? "" : $"<section class=\"card\"><h2>{Text(title)}</h2>{content}</section>";
 

@@ -54,7 +54,8 @@ internal static class SessionPlots
         }
 
         Plot plot = Charts.Create(title, "", "");
-        plot.AddBars([("Raw key", report.Reconciliation!.RawBits), .. budget.Select(term => (term.Name, term.Bits)), ("Secret key", report.KeyBits)], Words.Bits);
+        plot.AddBars([("Raw key", report.Reconciliation!.RawBits),
+            .. budget.Select(term => (term.Name, term.Bits)), ("Secret key", report.KeyBits)], Words.Bits);
         plot.Axes.Bottom.TickGenerator = new NumericAutomatic { LabelFormatter = Words.Bits, TickDensity = 0.5 };
         return plot;
     }

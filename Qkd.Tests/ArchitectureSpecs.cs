@@ -46,7 +46,8 @@ public class ArchitectureSpecs
         References(project).Where(name => name.StartsWith("Qkd.", StringComparison.Ordinal)).Select(name => name["Qkd.".Length..]);
 
     private static IEnumerable<string> Packages(string project, [CallerFilePath] string here = "") =>
-        from package in XDocument.Load(Path.Combine(Path.GetDirectoryName(here)!, "..", $"Qkd.{project}", $"Qkd.{project}.csproj")).Descendants("PackageReference")
+        from package in XDocument.Load(Path.Combine(Path.GetDirectoryName(here)!, "..", $"Qkd.{project}", $"Qkd.{project}.csproj"))
+            .Descendants("PackageReference")
         where package.Attribute("PrivateAssets") is null
         select package.Attribute("Include")!.Value;
 }

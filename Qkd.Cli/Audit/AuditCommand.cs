@@ -26,7 +26,8 @@ internal static class AuditCommand
 
     private static int Run(SettingValues values, CancellationToken cancellation)
     {
-        InputException.ThrowUnless(!values.Has(Record) || !OfStore.Any(values.Has), "a record file is checked alone: leave out the options that choose a stored session");
+        InputException.ThrowUnless(!values.Has(Record) || !OfStore.Any(values.Has),
+            "a record file is checked alone: leave out the options that choose a stored session");
         InputException.ThrowUnless(!values.Has(All) || !(values.Has(Session) || values.Has(Export)), "--all cannot be combined with --session or --export");
         int passed = 0, failed = 0;
         foreach (SessionRecord record in values.Has(Record) ? [RecordFile.Read(values.GetPath(Record))] : Stored(values))
@@ -53,7 +54,8 @@ internal static class AuditCommand
     {
         using StoredParty stored = HistorySettings.Open(values);
         SessionHistory history = stored.History;
-        SessionSummary latest = history.LastWithKey() ?? (history.Summaries(1) is [var last] ? last : throw new InputException("the history holds no session yet"));
+        SessionSummary latest = history.LastWithKey()
+            ?? (history.Summaries(1) is [var last] ? last : throw new InputException("the history holds no session yet"));
         IEnumerable<Guid> ids = values.Has(All) ? history.Summaries(int.MaxValue).Reverse().Select(session => session.Id)
             : !values.Has(Session) ? [latest.Id]
             : [history.Find(values.Get(Session))?.Id ?? throw new InputException($"the history holds no session {values.Get(Session)}")];

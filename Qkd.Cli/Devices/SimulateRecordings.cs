@@ -45,8 +45,10 @@ internal static class SimulateRecordings
         WriteAllOrNone([.. writers.Select(writer => (Path.GetFullPath(values.GetPath(writer.Key)), writer.Value))]);
         Console.WriteLine(values.Get(CommonSettings.Json)
             ? Json.Write(new { Rounds = rounds, Sessions = sessions, Units = units, settings.Gamma, link.Detector.EtaD, link.Detector.NuEl })
-            : $"Wrote {rounds * sessions:N0} simulated rounds. Replay them with:\n  qkd run {string.Join(' ', writers.Keys.Select(file => $"--{file.Name} {Quoted(values.Get(file))}"))} "
-                + $"--units {units.ToString().ToLowerInvariant()} --rounds {rounds} {SimulateCommand.StatedValues(link, values)}{(units == Units.Raw ? "" : $" --nu-el {link.Detector.NuEl}")}");
+            : $"Wrote {rounds * sessions:N0} simulated rounds. "
+                + $"Replay them with:\n  qkd run {string.Join(' ', writers.Keys.Select(file => $"--{file.Name} {Quoted(values.Get(file))}"))} "
+                + $"--units {units.ToString().ToLowerInvariant()} --rounds "
+                    + $"{rounds} {SimulateCommand.StatedValues(link, values)}{(units == Units.Raw ? "" : $" --nu-el {link.Detector.NuEl}")}");
     }
 
     private static string Quoted(string path) => path.Contains(' ') ? $"\"{path}\"" : path;

@@ -19,7 +19,8 @@ internal static class ReportCommand
     private static void Run(SettingValues values, CancellationToken cancellation)
     {
         string page = values.GetPath(Out), table = values.Has(CsvFile) ? values.GetPath(CsvFile) : Path.ChangeExtension(page, "csv");
-        InputException.ThrowUnless(Path.GetFullPath(page) != Path.GetFullPath(table), $"the page and the table would both be {page}: give --out a name that ends in .html");
+        InputException.ThrowUnless(Path.GetFullPath(page) != Path.GetFullPath(table),
+            $"the page and the table would both be {page}: give --out a name that ends in .html");
         using StoredParty stored = HistorySettings.Open(values);
         OutputFile.Write(page, [ReportPage.Write(stored.Snapshot(), stored.History)]);
         OutputFile.Write(table, SessionTable.Lines(stored.History.All().Select(report =>

@@ -26,7 +26,7 @@ internal static class RunHelp
     {
         Action = new GroupedHelp(
             Examples,
-            ("The link", [Distance, Rounds, SessionSettings.Sessions, Gamma, EtaD, NuEl, Xi, CommonSettings.Data]),
+            ("The link", [Distance, Rounds, SessionSettings.Sessions, Gamma, EtaD, NuEl, Xi, TrackPhase, CommonSettings.Data]),
             ("Recordings", [.. RecordingSettings.All, AllowReplay]),
             ("Digitiser traces", WaveformSettings.All),
             ("Live devices", [.. LiveSettings.All, DeviceSettings.RandomSource]),

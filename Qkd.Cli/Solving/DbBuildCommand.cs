@@ -55,7 +55,8 @@ internal static class DbBuildCommand
             if (now.Seconds >= nextLine)
             {
                 nextLine = now.Seconds + SecondsBetweenLines;
-                Console.Error.WriteLine($"{now.Present + now.Solved + now.Failed} of {now.Points} points, {now.Failed} failed, about {now.SecondsLeft:F0} s left");
+                Console.Error.WriteLine(
+                    $"{now.Present + now.Solved + now.Failed} of {now.Points} points, {now.Failed} failed, about {now.SecondsLeft:F0} s left");
             }
         }
 

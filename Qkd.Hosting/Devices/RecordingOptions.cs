@@ -145,7 +145,8 @@ internal sealed record RecordingOptions : DeviceOptions
             if (Exclude is not null)
             {
                 long? symbols = device is RecordedTransmitter ? Alignment.AliceSkips + device.PairedRounds : null;
-                device.Excluded = new ExclusionFile(Exclude, Selection is null ? null : Selection.RoundOfSymbol).Read(Alignment.AliceSkips, device.PairedRounds, symbols);
+                var disclosed = new ExclusionFile(Exclude, Selection is null ? null : Selection.RoundOfSymbol);
+                device.Excluded = disclosed.Read(Alignment.AliceSkips, device.PairedRounds, symbols);
             }
 
             return device.RepeatRefusal is { } refusal && !link.Policy.AllowReplay ? throw refusal : device;

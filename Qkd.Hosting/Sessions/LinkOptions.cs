@@ -57,7 +57,9 @@ internal sealed record LinkOptions(DataFolder Data, DeviceOptions Devices)
     private int FrameChoices(IDevice device)
     {
         const double Most = 3e7;
-        double choices = (Devices, device) is (RecordingOptions { Selection: { } frames }, RecordedDevice recorded) ? frames.Choices(recorded.Source.Rounds) : 1;
+        double choices = (Devices, device) is (RecordingOptions { Selection: { } frames }, RecordedDevice recorded)
+            ? frames.Choices(recorded.Source.Rounds)
+            : 1;
         InputException.ThrowUnless(choices <= Most,
             $"{Origin.Label("skip-frames")} leaves Eve {choices:G2} ways to choose frames, but a key length pays for at most {Most:0e0}: record again");
         return (int)Math.Round(choices);

@@ -13,7 +13,8 @@ internal static class Charts
     private static readonly Color[] Colours = Color.FromHex(["#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9"]);
 
     // Left to itself, ScottPlot takes whichever font it finds first.
-    private static readonly string Font = Array.Find(["DejaVu Sans", "Arial", "Liberation Sans", "Noto Sans"], SKFontManager.Default.FontFamilies.Contains) ?? Fonts.Default;
+    private static readonly string Font =
+        Array.Find(["DejaVu Sans", "Arial", "Liberation Sans", "Noto Sans"], SKFontManager.Default.FontFamilies.Contains) ?? Fonts.Default;
 
     public static Color Colour(int series) => Colours[series % Colours.Length];
 
@@ -42,7 +43,8 @@ internal static class Charts
     /// <summary>One bar for each name, from the top down.</summary>
     public static void AddBars(this Plot plot, IReadOnlyList<(string Name, double Value)> bars, Func<double, string> label)
     {
-        plot.Add.Bars((Bar[])[.. bars.Select((bar, i) => new Bar { Position = -i, Value = bar.Value, FillColor = Colour(0), LineWidth = 0, Label = label(bar.Value) })])
+        plot.Add.Bars((Bar[])[.. bars.Select(
+            (bar, i) => new Bar { Position = -i, Value = bar.Value, FillColor = Colour(0), LineWidth = 0, Label = label(bar.Value) })])
             .Horizontal = true;
         plot.Axes.Left.SetTicks([.. bars.Select((_, i) => (double)-i)], [.. bars.Select(bar => bar.Name)]);
         plot.Axes.SetLimits(0, 1.25 * bars.Select(bar => bar.Value).Append(1e-3).Max(), 0.3 - bars.Count, 0.7);

@@ -25,7 +25,8 @@ internal static class Csv
     // A cell that begins like a formula gets an apostrophe. So does what follows a semicolon, where some locales split a line.
     private static string Quoted(string text)
     {
-        IEnumerable<string> parts = Terminal.Plain(text).Split(';').Select(part => part.TrimStart(' ', '"') is ['=' or '+' or '-' or '@', ..] ? $"'{part}" : part);
+        IEnumerable<string> parts = Terminal.Plain(text)
+            .Split(';').Select(part => part.TrimStart(' ', '"') is ['=' or '+' or '-' or '@', ..] ? $"'{part}" : part);
         return $"\"{string.Join(';', parts).Replace("\"", "\"\"", StringComparison.Ordinal)}\"";
     }
 }

@@ -148,7 +148,8 @@ internal sealed class SessionAudit(
         // The transcript holds at least the parities, and each of its 128-bit blocks adds 2^-127.
         double least = Math.ScaleB(Math.Max(1, (leak.SyndromeBits + leak.RescueBits) / 128), -127);
         return report.Authentication is not { } tags ? "a key is claimed from a transcript that was not authenticated"
-            : Unless(tags.Epsilon >= least && tags.Epsilon <= LargestEpsilon, $"the tags' ε is {tags.Epsilon:G3}, but this transcript gives at least {least:G3}")
+            : Unless(tags.Epsilon >= least && tags.Epsilon <= LargestEpsilon,
+                $"the tags' ε is {tags.Epsilon:G3}, but this transcript gives at least {least:G3}")
             ?? Unless(tags.RefillBits >= 0 && tags.RefillBits <= report.KeyBits && tags.PadsLeft >= 0, "the pool's refill or its pads are out of range");
     }
 

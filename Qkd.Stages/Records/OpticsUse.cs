@@ -42,5 +42,6 @@ internal sealed record OpticsUse(double IdleShare, double KeyBitsPerSecond, doub
     }
 
     public override string ToString() =>
-        $"{KeyBitsPerSecond / 1e3:N0} kbit of key a second with the optics idle {IdleShare:P1} of the time: {ShareOfPerfect:P1} of what a perfect code would give";
+        $"{KeyBitsPerSecond / 1e3:N0} kbit of key a second with the optics idle {IdleShare:P1} of the time: "
+            + $"{ShareOfPerfect:P1} of what a perfect code would give";
 }

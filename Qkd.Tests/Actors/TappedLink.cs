@@ -48,7 +48,8 @@ internal sealed class TappedLink : IAsyncDisposable
     public Tap StartDecoder(Func<IWireMessage, IWireMessage>? filter = null)
     {
         var tap = new Tap(system, FrameBatch.Key(Alice.DecoderSecret), alice, Roles.Desk, filter);
-        Roles.StartDecoder(system, new DecoderOptions(Alice.DecoderSecret, 1, DecoderChoice.Cpu), tap.Path, new NodeStatus("d", Roles.Decoder), NullLogger.Instance);
+        Roles.StartDecoder(system, new DecoderOptions(Alice.DecoderSecret, 1, DecoderChoice.Cpu),
+            tap.Path, new NodeStatus("d", Roles.Decoder), NullLogger.Instance);
         return tap;
     }
 

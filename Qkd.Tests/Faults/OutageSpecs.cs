@@ -50,7 +50,8 @@ public class OutageSpecs
         await using var lab = new TestLab();
         await lab.StartAll();
         await lab.KeyFlows();
-        foreach (var spoil in new[] { CableProxy.FlipBit, data => (byte[])[.. data.Span, .. data.Span], (ReadOnlyMemory<byte> data) => ReadOnlyMemory<byte>.Empty })
+        foreach (var spoil in new[] { CableProxy.FlipBit,
+            data => (byte[])[.. data.Span, .. data.Span], (ReadOnlyMemory<byte> data) => ReadOnlyMemory<byte>.Empty })
         {
             // Large pieces are the sessions' own data, not heartbeats.
             int large = 0;
@@ -90,7 +91,8 @@ public class OutageSpecs
         {
             foreach (string party in parties)
             {
-                Assert.SkipUnless(Run("mount", "-t", "tmpfs", "-o", "size=16m", "tmpfs", Directory.CreateDirectory(lab.PathOf($"{party}/data")).FullName), "mount was refused");
+                Assert.SkipUnless(Run("mount", "-t", "tmpfs", "-o", "size=16m",
+                    "tmpfs", Directory.CreateDirectory(lab.PathOf($"{party}/data")).FullName), "mount was refused");
             }
 
             await lab.StartAll();

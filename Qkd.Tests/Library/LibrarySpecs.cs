@@ -61,7 +61,8 @@ public sealed class LibrarySpecs : IDisposable
         File.WriteAllBytes(folder["input"], input);
         File.WriteAllBytes(folder["seed"], seed);
 
-        await QkdCommand.Run("amplify", "--input", folder["input"], "--seed", folder["seed"], "--input-bits", "21", "--output-bits", "11", "--out", folder["out"]);
+        await QkdCommand.Run("amplify", "--input", folder["input"],
+            "--seed", folder["seed"], "--input-bits", "21", "--output-bits", "11", "--out", folder["out"]);
 
         Assert.Equal(File.ReadAllBytes(folder["out"]), Hash.Toeplitz(input, 21, seed, 11, Cancellation));
         Assert.Throws<ArgumentException>(() => Hash.Toeplitz(input, 24, seed, 11, Cancellation));

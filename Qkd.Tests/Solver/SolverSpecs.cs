@@ -25,6 +25,8 @@ public class SolverSpecs
     [InlineData("Soft", 0, 1e6, 0, 1, 0)]
     [InlineData("Soft", 100, 1e9, 0.005, 0.1, 0)]
     [InlineData("Fine", 20, 1e7, 0.005, 0.1, 1)]
+    [InlineData("Paper", 300, 1e6, 0, 0.01, 5)]
+    [InlineData("Fine", 300, 1e6, 0, 0.01, 5)]
     public void Harder_links_are_solved(string profile, double km, double rounds, double xi, double etaD, double nuEl) => AssertTight(
         Links.Solve(Enum.Parse<Profile>(profile), new LinkModel(Channel.AtDistance(km, xi), new Detector(etaD, nuEl), (long)rounds)));
 

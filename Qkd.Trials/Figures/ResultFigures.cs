@@ -16,16 +16,18 @@ internal static class ResultFigures
 
     public static IEnumerable<Figure> Of(IReadOnlyList<Measurement> measured, Expectation expectation)
     {
+        Row RowAt(double km, long rounds) => new(km, rounds, expectation.Fraction(km, rounds),
+            measured.FirstOrDefault(measurement => (measurement.Point.DistanceKm, measurement.Point.Rounds) == (km, rounds)));
         Row[] table =
         [
             .. from rounds in Sizes
-               from row in Distances.Select(km => new Row(km, rounds, expectation.Fraction(km, rounds), measured.FirstOrDefault(m => (m.Point.DistanceKm, m.Point.Rounds) == (km, rounds))))
-                   .TakeWhile(row => row.Expected > 0 || row.Measured is not null)
+               from row in Distances.Select(km => RowAt(km, rounds)).TakeWhile(row => row.Expected > 0 || row.Measured is not null)
                select row,
         ];
         yield return Histogram(measured[0], expectation);
         yield return Fractions("fraction-distance", "Distance (km)", table, row => row.DistanceKm, row => $"n = {row.Rounds:0e0}");
-        Figure bySize = Fractions("fraction-rounds", "Rounds n", [.. table.Where(row => row.DistanceKm is 5 or 10)], row => Math.Log10(row.Rounds), row => $"{row.DistanceKm} km");
+        Figure bySize = Fractions("fraction-rounds", "Rounds n", [.. table.Where(row => row.DistanceKm is 5 or 10)],
+            row => Math.Log10(row.Rounds), row => $"{row.DistanceKm} km");
         bySize.Plot.Axes.Bottom.ShowDecades();
         bySize.Plot.ShowLegend(Alignment.LowerRight);
         yield return bySize;
@@ -39,11 +41,13 @@ internal static class ResultFigures
         double expected = expectation.Fraction(point.DistanceKm, point.Rounds);
         double width = Math.Max(fractions.Max(), expected) / Math.Clamp(1.5 * Math.Sqrt(fractions.Length), 8, 60);
         Plot plot = Charts.Create(
-            $"{point.Sessions} simulated sessions at {point.DistanceKm} km, n = {point.Rounds:0e0}; {fractions.Count(fraction => fraction == 0)} without key", FractionLabel, "Sessions");
+            $"{point.Sessions} simulated sessions at {point.DistanceKm} km, n = {point.Rounds:0e0}; "
+                + $"{fractions.Count(fraction => fraction == 0)} without key", FractionLabel, "Sessions");
         // Sessions without key get a bar of their own, just below zero.
         plot.Add.Bars((Bar[])[.. fractions.CountBy(fraction => Math.Ceiling(fraction / width)).Select(bin => new Bar
         {
-            Position = (bin.Key - 0.5) * width, Value = bin.Value, Size = width, FillColor = bin.Key > 0 ? Charts.Colour(0) : Colors.Gray, LineColor = Colors.White,
+            Position = (bin.Key - 0.5) * width, Value = bin.Value,
+            Size = width, FillColor = bin.Key > 0 ? Charts.Colour(0) : Colors.Gray, LineColor = Colors.White,
         })]);
         plot.Add.VerticalLine(measurement.MeanFraction, 2, Charts.Colour(1)).LegendText = $"Mean {measurement.MeanFraction:G3}";
         plot.Add.VerticalLine(expected, 2, Colors.Black).LegendText = $"Expected at 97 %: {expected:G3}";
@@ -58,7 +62,8 @@ internal static class ResultFigures
         foreach (var (index, curve) in rows.GroupBy(series).Index())
         {
             Color colour = Charts.Colour(index);
-            var line = plot.Add.ScatterLine(curve.Where(row => row.Expected > 0).Select(row => new Coordinates(x(row), Math.Log10(row.Expected))).ToArray(), colour);
+            var line = plot.Add.ScatterLine(curve.Where(row => row.Expected > 0)
+                .Select(row => new Coordinates(x(row), Math.Log10(row.Expected))).ToArray(), colour);
             (line.LegendText, line.LineWidth) = (curve.Key, 1.5f);
             foreach (Row row in curve.Where(row => row.Measured?.MeanFraction > 0))
             {
@@ -73,7 +78,8 @@ internal static class ResultFigures
         return new Figure(name, plot, Csv.Lines(
             rows, ("distanceKm", row => row.DistanceKm), ("rounds", row => row.Rounds), ("expectedKeyFraction", row => row.Expected),
             ("sessions", row => row.Measured?.Reports.Length), ("sessionsWithKey", row => row.Measured?.Fractions.Count(fraction => fraction > 0)),
-            ("keyFraction", row => row.Measured?.MeanFraction), ("standardError", row => row.Measured?.FractionError), ("efficiency", row => row.Measured?.Efficiency)));
+            ("keyFraction", row => row.Measured?.MeanFraction), ("standardError", row => row.Measured?.FractionError),
+            ("efficiency", row => row.Measured?.Efficiency)));
     }
 
     private static Figure Stages(Measurement measurement)
@@ -81,7 +87,8 @@ internal static class ResultFigures
         SessionReport report = measurement.Reports[0];
         return new Figure(
             "stage-seconds", SessionPlots.Seconds($"Bob's stages in a simulated session at {measurement.Point.DistanceKm} km, n = {report.Rounds:0e0}", report),
-            Csv.Lines(report.Seconds, ("distanceKm", _ => measurement.Point.DistanceKm), ("rounds", _ => report.Rounds), ("stage", stage => stage.Key), ("seconds", stage => stage.Value)));
+            Csv.Lines(report.Seconds, ("distanceKm", _ => measurement.Point.DistanceKm),
+                ("rounds", _ => report.Rounds), ("stage", stage => stage.Key), ("seconds", stage => stage.Value)));
     }
 
     private static Figure Rates(IReadOnlyList<Measurement> measured)

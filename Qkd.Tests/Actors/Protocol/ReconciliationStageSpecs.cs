@@ -21,7 +21,8 @@ public class ReconciliationStageSpecs
 
         // Whatever crosses between the plan and the decision must be accounted for here, or the test fails on it.
         int frames = alice.Reconciliation!.Frames;
-        IWireMessage[] crossed = [.. tap.Seen.OfType<SessionMessage>().SkipWhile(message => message is not FramesPlanned).Skip(1).TakeWhile(message => message is not Decided)];
+        IWireMessage[] crossed = [.. tap.Seen.OfType<SessionMessage>()
+            .SkipWhile(message => message is not FramesPlanned).Skip(1).TakeWhile(message => message is not Decided)];
         double seen = crossed.Sum(message => message switch
         {
             Syndrome syndrome => syndrome.Bits.Length,
@@ -101,7 +102,8 @@ public class ReconciliationStageSpecs
         await using var link = new TappedLink("sessions=3");
         Tap tap = link.StartParties();
 
-        await Eventually.Holds("two sessions wait for a decoder", () => link.Alice.Status.Problems.Values.Any(problem => problem.Contains("No decoder")) && tap.Seen.OfType<FramesPlanned>().Count() == 2);
+        await Eventually.Holds("two sessions wait for a decoder",
+            () => link.Alice.Status.Problems.Values.Any(problem => problem.Contains("No decoder")) && tap.Seen.OfType<FramesPlanned>().Count() == 2);
         Assert.Equal(2, tap.Seen.OfType<Opening>().Count());
         link.StartDecoder();
 

@@ -11,7 +11,8 @@ public class CoordinatorSpecs
         await using var link = new TappedLink(bobsOwn: "rounds=500000 epsilon-pa=0.00000000009");
         Tap tap = link.Start();
 
-        await Eventually.Holds("both parties complain", () => link.Alice.Status.Problems.ContainsKey("sessions") && link.Bob.Status.Problems.ContainsKey("sessions"));
+        await Eventually.Holds("both parties complain",
+            () => link.Alice.Status.Problems.ContainsKey("sessions") && link.Bob.Status.Problems.ContainsKey("sessions"));
 
         Assert.EndsWith("differ: rounds is 400000 at Alice and 500000 at Bob", link.Alice.Status.Problems["sessions"]);
         Assert.Equal(link.Alice.Status.Problems["sessions"], link.Bob.Status.Problems["sessions"]);
@@ -39,7 +40,8 @@ public class CoordinatorSpecs
         Tap tap = link.Start();
         await link.Next();
 
-        await Eventually.Holds("the link pauses", () => link.Alice.Status.Queues["sessions"] == 0 && link.Alice.Status.Problems.Values.Any(problem => problem.Contains("Bob's key store is full")));
+        await Eventually.Holds("the link pauses", () => link.Alice.Status.Queues["sessions"] == 0
+            && link.Alice.Status.Problems.Values.Any(problem => problem.Contains("Bob's key store is full")));
         int opened = tap.Seen.OfType<Opening>().Count();
         await link.AssertEqualKeys();
 

@@ -137,7 +137,8 @@ public class AuditSpecs(AuditedRun run) : IClassFixture<AuditedRun>
     {
         var entry = run.Record.Entry! with { Kappa = run.Record.Entry.Kappa + 1e-5 };
 
-        AssertFails("certificate", new(run.Record.Report with { Decision = run.Record.Report.Decision! with { Kappa = entry.Kappa, Entry = entry.Id } }, entry));
+        AssertFails("certificate",
+            new(run.Record.Report with { Decision = run.Record.Report.Decision! with { Kappa = entry.Kappa, Entry = entry.Id } }, entry));
     }
 
     [Theory]
@@ -179,5 +180,9 @@ public class AuditSpecs(AuditedRun run) : IClassFixture<AuditedRun>
 
     /// <summary>Hides leakage and claims it as key, so that all sums still hold.</summary>
     private static SessionReport Unleak(SessionReport report, Func<ReconciliationReport, ReconciliationReport> change, long bits) =>
-        report with { KeyBits = report.KeyBits + bits, Reconciliation = change(report.Reconciliation!) with { LeakedBits = report.Reconciliation!.LeakedBits - bits } };
+        report with
+        {
+            KeyBits = report.KeyBits + bits,
+            Reconciliation = change(report.Reconciliation!) with { LeakedBits = report.Reconciliation!.LeakedBits - bits }
+        };
 }

@@ -55,7 +55,7 @@ public sealed class SessionHistorySpecs : IDisposable
 
         Assert.Equal(Enumerable.Range(51, 250), history.All().Select(kept => (int)kept.Session));
         Assert.Equal(300, history.Totals().Key);
-        using var file = new Database(folder["history.db"], "SELECT 1", "");
+        using var file = new Database(folder["history.db"], "SELECT 1", "", "");
         Assert.Equal((250, 126), (file.Number("SELECT count(*) FROM reports"), file.Number("SELECT count(*) FROM entries")));
     }
 

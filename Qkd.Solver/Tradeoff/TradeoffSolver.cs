@@ -36,13 +36,21 @@ internal static class TradeoffSolver
             double entropy = (entry?.Kappa ?? double.NegativeInfinity) + q.Zip(f, (share, bits) => share * bits).Sum();
             best = entropy > best.Entropy ? (entry, entropy) : best;
 
-            // No f could certify more than this, even within the working size.
-            double limit = q.Select((share, c) => share > 0 ? share * Math.Log2(share / minimum.Round.Nu[c]) : 0).Sum() * K(problem);
+            double limit = Limit(minimum, q, problem);
             double lost = limit - entropy;
-            attempt = lost < Tolerance(problem, entropy) + attempt.AllowedBits ? null : attempt.Next(lost, BrightLightPays(draft));
+            bool done = lost < Tolerance(problem, entropy) + attempt.AllowedBits
+                || (entry is not null && attempt.ReserveBits == 0 && IsHopeless(problem, limit));
+            attempt = done ? null : attempt.Next(lost, BrightLightPays(draft));
         }
 
         return best.Entry ?? throw new SolverException("the solver did not converge");
+    }
+
+    /// <summary>The entropy that a solve would come near, found quickly and with no certificate. Null if the method does not converge.</summary>
+    public static double? MostEntropy(TradeoffProblem problem, CancellationToken cancellation)
+    {
+        double[] q = new Orbits(problem.Settings).Sum(HonestStatistics.Frequencies(problem.Settings, problem.Detector, problem.Design));
+        return new Attempt(problem.Settings.Cutoff, Loose: true).Minimise(problem, null, cancellation) is { } minimum ? Limit(minimum, q, problem) : null;
     }
 
     /// <summary>An entry without a cutoff for one that assumes it: the same f if that loses little, or else a new solution.</summary>
@@ -83,6 +91,10 @@ internal static class TradeoffSolver
             && Math.Abs(neighbour.Settings.Gamma - problem.Settings.Gamma) < NearGamma);
     }
 
+    /// <summary>No f could certify more than this, even within the working size.</summary>
+    private static double Limit(Minimum minimum, double[] q, TradeoffProblem problem) =>
+        q.Select((share, c) => share > 0 ? share * Math.Log2(share / minimum.Round.Nu[c]) : 0).Sum() * K(problem);
+
     private static double K(TradeoffProblem problem) => problem.Alpha / (problem.Alpha - 1);
 
     /// <summary>Remote regions are where bright light lands. Charging for those that honest light hardly reaches costs nothing.</summary>
@@ -102,11 +114,18 @@ internal static class TradeoffSolver
     /// <summary>A problem does not say how many rounds share the finite-size cost, so the key is taken as a quarter of its limit.</summary>
     private static double Tolerance(TradeoffProblem problem, double entropy)
     {
-        (ProtocolSettings s, Detector detector, Channel channel) = (problem.Settings, problem.Detector, problem.Design);
-        double leakage = 2 * s.PKey * HonestStatistics.KeptShare(s, detector, channel) * (1 - HonestStatistics.Capacity(s, detector, channel));
-
         // No working size wins back the rounding margins, which matter only for α within about 1e-6 of 1.
         const double Margins = 1.5e-12;
-        return Math.Max(ToleratedBits, ToleratedShare * (entropy - leakage) / 4) + Margins * K(problem);
+        return Math.Max(ToleratedBits, ToleratedShare * (entropy - LeastLeakage(problem)) / 4) + Margins * K(problem);
+    }
+
+    /// <summary>Whether no f could give key, and a tighter κ would take minutes: with key cells, or where next to nothing arrives.</summary>
+    private static bool IsHopeless(TradeoffProblem problem, double mostEntropy) => mostEntropy < LeastLeakage(problem)
+        && (problem.Settings.Cells is not null || HonestStatistics.BitErrorRate(problem.Settings, problem.Detector, problem.Design) > 0.48);
+
+    private static double LeastLeakage(TradeoffProblem problem)
+    {
+        (ProtocolSettings s, Detector detector, Channel channel) = (problem.Settings, problem.Detector, problem.Design);
+        return 2 * s.PKey * HonestStatistics.KeptShare(s, detector, channel) * (1 - HonestStatistics.Capacity(s, detector, channel));
     }
 }

@@ -90,6 +90,14 @@ internal sealed class Adviser(OperatingPoint current, CancellationToken cancella
             return false;
         }
 
+        // On a noisy link a certificate for key cells takes many seconds, and only a close call needs one.
+        const double CloseCall = 2e-3;
+        if (point.Settings.Cells is not null
+            && TradeoffSolver.MostEntropy(link.ProblemAt(point), cancellation) - ExpectedKey.Costs(point, link) is { } most and (< 0 or > CloseCall))
+        {
+            return most > 0;
+        }
+
         try
         {
             return ExpectedKey.Fraction(solver.Solve(link.ProblemAt(point), cancellation), link) > 0;

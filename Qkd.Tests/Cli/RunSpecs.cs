@@ -52,7 +52,7 @@ public sealed class RunSpecs : IDisposable
         Assert.Matches(@"reconciled at 9[6-9]\.\d+ ?% efficiency", result.Output);
         Assert.All(["Entropy", "syndromes", "rescue", "hashes", "Finite-size cost", "Secret key"], row => Assert.Contains(row, result.Output));
         Assert.Contains("reconciliation", result.Error);
-        Assert.InRange(8 * (await ExportedKey.Of(folder.Path, "bob")).Length, 500_000, 1_000_000);
+        Assert.InRange(8 * (await ExportedKey.Of(folder.Path, "bob")).Length, 1_000_000, 1_500_000);
     }
 
     [Theory]

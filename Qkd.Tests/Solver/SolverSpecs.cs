@@ -25,8 +25,6 @@ public class SolverSpecs
     [InlineData("Soft", 0, 1e6, 0, 1, 0)]
     [InlineData("Soft", 100, 1e9, 0.005, 0.1, 0)]
     [InlineData("Fine", 20, 1e7, 0.005, 0.1, 1)]
-    [InlineData("Paper", 300, 1e6, 0, 0.01, 5)]
-    [InlineData("Fine", 300, 1e6, 0, 0.01, 5)]
     public void Harder_links_are_solved(string profile, double km, double rounds, double xi, double etaD, double nuEl) => AssertTight(
         Links.Solve(Enum.Parse<Profile>(profile), new LinkModel(Channel.AtDistance(km, xi), new Detector(etaD, nuEl), (long)rounds)));
 
@@ -40,6 +38,17 @@ public class SolverSpecs
         Assert.Null(CertificateChecker.FindUnproven(entry));
         Assert.InRange(entry.Kappa, -1e-4, 0);
         Assert.InRange(ExpectedKey.Fraction(entry, link), -2, -0.1);
+    }
+
+    [Fact]
+    [Trait("Category", "Slow")]
+    public void The_darkest_link_gets_a_sound_certificate_and_no_key()
+    {
+        var link = new LinkModel(Channel.AtDistance(300, 0), new Detector(0.01, 5), 1_000_000);
+        TradeoffEntry entry = Links.Solve(Profile.Paper, link);
+
+        Assert.Null(CertificateChecker.FindUnproven(entry));
+        Assert.True(ExpectedKey.Fraction(entry, link) < 0);
     }
 
     [Fact]

@@ -8,7 +8,7 @@ namespace Qkd.Actors.Protocol;
 /// <summary>Bob has his key. Alice waits for this, so that she spends no pad on a session that he cannot finish.</summary>
 internal sealed record Amplified : SessionMessage;
 
-internal sealed record PadChosen(long Pad, long FirstRefillPad, int RefillPads) : SessionMessage;
+internal sealed record PadChosen(string Pool, long Pad, long FirstRefillPad, int RefillPads) : SessionMessage;
 
 internal sealed record TranscriptTag(byte[] Tag) : SessionMessage;
 
@@ -31,7 +31,7 @@ internal sealed class AuthenticationStage(PartyResources party) : IStage
         session.Peer.Receive<Amplified>();
         PadGrant pad = Spend(session, keys.SpendNextPad);
         int missing = keys.PadsLeft < RefillBelow ? KeyStore.PadCapacity - keys.PadsLeft : 0;
-        var chosen = new PadChosen(pad.Index, keys.NextRefillPad, (int)Math.Min(missing, session.Bits.Length / PadBits));
+        var chosen = new PadChosen(session.PoolId, pad.Index, keys.NextRefillPad, (int)Math.Min(missing, session.Bits.Length / PadBits));
         session.Peer.Send(chosen);
         session.Peer.Send(new TranscriptTag(session.Peer.Transcript.Tag(pad.AliceTagPad)));
         Verify(session, pad.BobTagPad);
@@ -54,7 +54,12 @@ internal sealed class AuthenticationStage(PartyResources party) : IStage
 
         session.Peer.Send(new Amplified());
         PadChosen chosen = session.Peer.Receive<PadChosen>();
-        PadGrant pad = Spend(session, () => keys.SpendPad(chosen.Pad));
+        if (chosen.Pool != keys.PoolId)
+        {
+            throw Reseeded();
+        }
+
+        PadGrant pad = Spend(session, () => keys.SpendPad(chosen.Pad, chosen.Pool));
         Verify(session, pad.AliceTagPad);
         keys.Prepare(KeyOf(session, chosen));
         CrashPoints.Reach(CrashPoints.Prepared);
@@ -103,8 +108,10 @@ internal sealed class AuthenticationStage(PartyResources party) : IStage
             ?? throw SessionEndedException.Fault($"{party.Party} has no unspent authentication pad for this session: run qkd lab reseed");
         session.PadSpent = true;
         CrashPoints.Reach(CrashPoints.PadSpent);
-        return keys.PoolId == session.PoolId ? pad : throw SessionEndedException.Fault("the authentication pool was reseeded during the session");
+        return keys.PoolId == session.PoolId ? pad : throw Reseeded();
     }
+
+    private static SessionEndedException Reseeded() => SessionEndedException.Fault("the authentication pool was reseeded during the session");
 
     private void Note(Session session, PadChosen chosen) => session.Report = session.Report with
     {

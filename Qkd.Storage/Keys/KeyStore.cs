@@ -85,7 +85,8 @@ internal sealed class KeyStore : IDisposable
     public PadGrant? SpendNextPad() => File.Change(books => pads.First is long first ? SpendPad(books, first) : null);
 
     /// <summary>Bob's copy of the pad that Alice names, spent with all earlier ones; null if it is unknown or already spent.</summary>
-    public PadGrant? SpendPad(long index) => File.Change(books => SpendPad(books, index));
+    /// <param name="pool">Hers. Spending her number in a newer pool would look as if her store had gone back.</param>
+    public PadGrant? SpendPad(long index, string? pool = null) => File.Change(books => (pool ?? pads.Id) == pads.Id ? SpendPad(books, index) : null);
 
     /// <summary>Why a session of this kind may use neither the store nor its pads, with the remedy; null if it may.</summary>
     public string? FindKindFault(bool simulated) => FindOtherKind(simulated) ?? (!simulated && pads.Exposed

@@ -1,5 +1,4 @@
 using Qkd.Actors.Sessions;
-using Qkd.Solver.Model;
 using Qkd.Solver.Tradeoff;
 using Qkd.Solver.Tuning;
 using Qkd.Storage.Tradeoffs;
@@ -14,8 +13,7 @@ public sealed class Tradeoff
     private Tradeoff(TradeoffEntry entry, LinkModel link)
     {
         this.entry = entry;
-        bool reconcilable = HonestStatistics.BitErrorRate(entry.Settings, link.Detector, link.Channel) <= ExpectedKey.HighestErrorRate;
-        ExpectedKeyBits = reconcilable ? (long)Math.Max(0, ExpectedKey.Fraction(entry, link) * link.Rounds) : 0;
+        ExpectedKeyBits = ExpectedKey.Bits(entry, link);
     }
 
     /// <summary>The mean key of a session, at a reconciliation efficiency of 0.97.</summary>

@@ -48,8 +48,8 @@ internal static class SolveCommand
         double entropyPerRound = ExpectedKey.EntropyPerRound(entry, link), keyFraction = ExpectedKey.Fraction(entry, link);
         double bitErrorRate = HonestStatistics.BitErrorRate(s, link.Detector, link.Channel);
         double keptShare = HonestStatistics.KeptShare(s, link.Detector, link.Channel);
-        bool reconcilable = ExpectedKey.EquivalentErrorRate(s, link) <= ExpectedKey.HighestErrorRate;
-        long keyBits = reconcilable ? (long)Math.Max(0, keyFraction * link.Rounds) : 0;
+        bool reconcilable = ExpectedKey.IsReconcilable(s, link);
+        long keyBits = ExpectedKey.Bits(entry, link);
         string? advice = keyBits > 0 ? null : ExpectedKey.Advice(point, link, cancellation);
         if (values.Get(CommonSettings.Json))
         {

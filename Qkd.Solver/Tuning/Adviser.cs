@@ -85,7 +85,7 @@ internal sealed class Adviser(OperatingPoint current, CancellationToken cancella
     private bool GivesKey(LinkModel link, OperatingPoint? point = null)
     {
         point ??= Profiles.Choose(profile, link);
-        if (ExpectedKey.EquivalentErrorRate(point.Settings, link) > ExpectedKey.HighestErrorRate)
+        if (!ExpectedKey.IsReconcilable(point.Settings, link))
         {
             return false;
         }

@@ -17,6 +17,12 @@ internal static class ExpectedKey
     public static double Fraction(TradeoffEntry entry, LinkModel link) =>
         EntropyPerRound(entry, link) - Costs(new OperatingPoint(entry.Settings, entry.Alpha), link);
 
+    public static bool IsReconcilable(ProtocolSettings settings, LinkModel link) => EquivalentErrorRate(settings, link) <= HighestErrorRate;
+
+    /// <summary>Bits a session; 0 where the link gives no key, or no code reconciles it.</summary>
+    public static long Bits(TradeoffEntry entry, LinkModel link) =>
+        IsReconcilable(entry.Settings, link) ? (long)Math.Max(0, Fraction(entry, link) * link.Rounds) : 0;
+
     /// <summary>κ + f·q, in bits.</summary>
     public static double EntropyPerRound(TradeoffEntry entry, LinkModel link) =>
         entry.Kappa + HonestStatistics.Frequencies(entry.Settings, link.Detector, link.Channel).Zip(entry.F, (q, f) => q * f).Sum();

@@ -55,7 +55,9 @@ public sealed class Reconciled
 
             byte[][] seeds = atBob.DrawSeeds(new SystemRandomSource());
             bool[] equal = [.. atBob.Tags(seeds).Zip(atAlice.Tags(seeds), (one, other) => one.SameBits(other))];
-            return new Reconciled(atAlice.Confirm(equal), atBob.Confirm(equal), atBob.Leakage);
+            atAlice.Confirm(equal);
+            atBob.Confirm(equal);
+            return new Reconciled(atAlice.WholeFrames(), atBob.WholeFrames(), atBob.Leakage);
         }
         finally
         {

@@ -6,7 +6,7 @@ namespace Qkd.Actors.Protocol;
 
 internal sealed record SeedPart(BitString Bits) : SessionMessage;
 
-/// <summary>Alice draws a Toeplitz seed of full length, and both hash the confirmed frames down to ℓ bits.</summary>
+/// <summary>Alice draws a Toeplitz seed of full length, and both hash the confirmed frames' information bits down to ℓ bits.</summary>
 internal sealed class AmplificationStage(PartyResources party) : IStage
 {
     private const long PartBits = 1 << 24;

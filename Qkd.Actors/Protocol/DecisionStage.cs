@@ -39,7 +39,7 @@ internal sealed class DecisionStage : IStage
         if (keyBits > session.Bits.Length)
         {
             throw SessionEndedException.Verdict(SessionOutcome.Aborted,
-                $"impossible statistics: they promise {keyBits} secret bits from {session.Bits.Length} confirmed ones; check the calibration");
+                $"impossible statistics: they promise {keyBits} secret bits where the syndromes leave {session.Bits.Length} open; check the calibration");
         }
 
         if (session.Entry!.AssumesCutoff)

@@ -95,7 +95,8 @@ internal sealed class ReconciliationStage(PartyResources party, IActorRef decode
     private static void Conclude(Session session, Frames frames, bool[] equal)
     {
         long rawBits = session.Bits.Length;
-        session.Bits = frames.Confirm(equal);
+        frames.Confirm(equal);
+        session.Bits = frames.InformationBits();
         Leakage leakage = frames.Leakage;
         var channel = RawKeyChannel.Of(session.Plan.Settings, session.Report.Counts, session.Estimate, session.Calibration.Detector);
         double efficiency = (1 - (double)leakage.TotalBits / rawBits) / channel.Capacity;

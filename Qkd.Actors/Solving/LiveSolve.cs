@@ -4,7 +4,9 @@ using Akka.Actor;
 using Microsoft.Extensions.Logging;
 using Qkd.Actors.Sessions;
 using Qkd.Drivers;
+using Qkd.Solver.Model;
 using Qkd.Solver.Tradeoff;
+using Qkd.Stages.Estimation;
 
 namespace Qkd.Actors.Solving;
 
@@ -17,24 +19,35 @@ internal sealed class LiveSolve(PartyResources party, IActorRef solvers)
 {
     private const int SideBySide = 2;
 
+    /// <summary>A solve keeps the light waiting for about this share of a session, so an entry that loses less key is the better choice.</summary>
+    private const double KeyShareForSpeed = 0.05;
+
+    /// <summary>In standard errors. An entry that the light waits for is solved so far to the safe side, and covers most later calibrations.</summary>
+    private const double HeadroomForSpeed = 2;
+
     private static readonly TimeSpan NodePatience = TimeSpan.FromMinutes(1);
 
     private readonly CancellationTokenSource stopping = new();
     private Task running = Task.CompletedTask;
 
+    private bool ForSpeed => party.Policy.Goal == Goal.KeyPerSecond;
+
     /// <summary>A recording keeps no optics waiting, and a seeded run must not depend on timing unless its goal does.</summary>
-    private bool Unhurried => party.Policy.Goal == Goal.KeyPerRound && (party.Device is IRecorded || party.Seeds.Simulated);
+    private bool Unhurried => !ForSpeed && (party.Device is IRecorded || party.Seeds.Simulated);
 
     /// <summary>Returns once the database holds entries that the session can commit to.</summary>
     public void Provide(Session session)
     {
         Wanted[] wanted = Lacking(session);
-        if (wanted is [])
+        bool near = wanted.All(want => want.Nearest?.IsNear(want.Problem, session.Plan.Rounds) == true);
+        if (wanted is [] || (near && ForSpeed))
         {
             return;
         }
 
-        bool hurry = !Unhurried && wanted.All(want => want.Nearest?.IsNear(want.Problem, session.Plan.Rounds) == true);
+        bool hurry = ForSpeed
+            ? wanted.All(want => want.Nearest?.IsNear(want.Problem, session.Plan.Rounds, KeyShareForSpeed) == true)
+            : near && !Unhurried;
         if (!running.IsCompleted && !hurry && party.Status.Workers.IsEmpty)
         {
             // Our own solve for an earlier session is about to end, and this one needs the core.
@@ -44,7 +57,7 @@ internal sealed class LiveSolve(PartyResources party, IActorRef solvers)
         // A node that still owes an earlier entry is slow, and the light would wait for it every time.
         if (running.IsCompleted)
         {
-            running = Start(wanted, session);
+            running = Start(ForSpeed && !hurry ? WithHeadroom(wanted, session) : wanted, session);
             running.Wait(hurry ? TimeSpan.Zero : party.Policy.SolveWait, session.Cancellation);
         }
 
@@ -58,6 +71,12 @@ internal sealed class LiveSolve(PartyResources party, IActorRef solvers)
     public void Stop() => stopping.Cancel();
 
     private static string? TraceParent(Session session) => Activity.Current?.Id ?? session.Plan.TraceParent;
+
+    private static Wanted[] WithHeadroom(Wanted[] wanted, Session session)
+    {
+        Detector safer = CalibrationMargin.Trusted(session.Calibration, session.Report.Calibration!.Margin + HeadroomForSpeed);
+        return Array.ConvertAll(wanted, want => want with { Problem = want.Problem with { Detector = safer } });
+    }
 
     private Wanted[] Lacking(Session session) =>
     [

@@ -25,12 +25,12 @@ internal static class StoredEntries
         party.Rank(session, channel, 1) is [var id] ? party.Tradeoffs.Find(id) : null;
 
     /// <summary>Whether solving the problem itself would gain too little over this valid entry to keep the light waiting.</summary>
-    public static bool IsNear(this TradeoffEntry entry, TradeoffProblem problem, long rounds)
+    public static bool IsNear(this TradeoffEntry entry, TradeoffProblem problem, long rounds, double keyShare = NearKeyShare)
     {
         double KeyBehind(Detector detector) => ExpectedKey.Fraction(entry, new LinkModel(problem.Design, detector, rounds));
         return entry.Settings.Gamma == problem.Settings.Gamma && entry.Alpha == problem.Alpha
             && Math.Abs(entry.Design.LossDb - problem.Design.LossDb) <= NearLossDb
             && Math.Abs(entry.Design.ExcessNoise - problem.Design.ExcessNoise) <= NearExcessNoise
-            && Math.Abs(KeyBehind(entry.Detector) - KeyBehind(problem.Detector)) <= NearKeyShare * Math.Abs(KeyBehind(entry.Detector));
+            && Math.Abs(KeyBehind(entry.Detector) - KeyBehind(problem.Detector)) <= keyShare * Math.Abs(KeyBehind(entry.Detector));
     }
 }

@@ -53,10 +53,10 @@ internal sealed class AliceRounds
             throw new InvalidDataException("Bob's announcement is empty, or comes after the session's last round");
         }
 
-        BitString marks = key.Scratch(sent.High.Length);
-        long[] keyCounts = next.Validate(settings, sent.FirstRound, marks);
+        BitString tests = key.Scratch(sent.High.Length);
+        long[] keyCounts = next.Validate(settings, sent.FirstRound, tests);
         unsifted.Dequeue();
-        BitString testSymbols = TestSymbols(next.Mark(RoundKinds.Test, marks).Words, next.Regions.Length, sent.High.Words, sent.Low.Words);
+        BitString testSymbols = TestSymbols(tests.Words, next.Regions.Length, sent.High.Words, sent.Low.Words);
         next.CountTests(counts, settings, testSymbols);
         for (int symbol = settings.KeyIndex; symbol < counts.Length; symbol++)
         {

@@ -1,5 +1,6 @@
 using System.Numerics;
 using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
 using Qkd.Solver.Model;
 
 namespace Qkd.Stages.Announcement;
@@ -12,25 +13,24 @@ internal sealed record AnnouncementBlock(long FirstRound, BitString[] Kinds, byt
     /// <summary>Rounds in every block but a session's last.</summary>
     public const int MaxRounds = 1 << 21;
 
-    /// <summary>Sets the bits of the rounds of one kind, and clears the others.</summary>
+    /// <summary>Sets the bits of the test rounds, whose kind is zero, and clears the others.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public BitString Mark(int kind, BitString marks)
+    public BitString MarkTests(BitString marks)
     {
         Span<ulong> words = marks.Words;
         words.Fill(ulong.MaxValue);
-        for (int digit = 0; digit < Kinds.Length; digit++)
+        Span<Vector<ulong>> vectors = MemoryMarshal.Cast<ulong, Vector<ulong>>(words);
+        foreach (BitString digit in Kinds)
         {
-            ReadOnlySpan<ulong> digits = Kinds[digit].Words;
-            ulong flip = (kind >> digit & 1) == 0 ? ulong.MaxValue : 0;
-            int word = 0;
-            for (; word <= words.Length - Vector<ulong>.Count; word += Vector<ulong>.Count)
+            ReadOnlySpan<Vector<ulong>> ones = MemoryMarshal.Cast<ulong, Vector<ulong>>(digit.Words)[..vectors.Length];
+            for (int i = 0; i < vectors.Length; i++)
             {
-                (Vector.Create<ulong>(words[word..]) & (Vector.Create(digits[word..]) ^ Vector.Create(flip))).CopyTo(words[word..]);
+                vectors[i] = Vector.AndNot(vectors[i], ones[i]);
             }
 
-            for (; word < words.Length; word++)
+            for (int word = vectors.Length * Vector<ulong>.Count; word < words.Length; word++)
             {
-                words[word] &= digits[word] ^ flip;
+                words[word] &= ~digit.Words[word];
             }
         }
 
@@ -39,17 +39,17 @@ internal sealed record AnnouncementBlock(long FirstRound, BitString[] Kinds, byt
     }
 
     /// <summary>The counts of these rounds' key symbols; those of test rounds need Alice's answer, and are zero.</summary>
-    public long[] CountKeyRounds(ProtocolSettings settings, BitString scratch)
+    public long[] CountKeyRounds(ProtocolSettings settings)
     {
-        long[] counts = new long[settings.AlphabetSize];
+        long[] counts = new long[settings.AlphabetSize], ofKind = new KindMasks(Kinds).Count();
         for (int cell = 0; cell < settings.CellCount; cell++)
         {
-            counts[settings.CellIndex(cell)] = Mark(RoundKinds.OfCell(cell), scratch).CountOnes();
+            counts[settings.CellIndex(cell)] = ofKind[RoundKinds.OfCell(cell)];
         }
 
         if (settings.Discards)
         {
-            counts[settings.DiscardIndex] = Mark(RoundKinds.Discarded, scratch).CountOnes();
+            counts[settings.DiscardIndex] = ofKind[RoundKinds.Discarded];
         }
 
         return counts;
@@ -72,16 +72,16 @@ internal sealed record AnnouncementBlock(long FirstRound, BitString[] Kinds, byt
     /// Throws <see cref="InvalidDataException"/> unless this is a well-formed announcement of just these rounds,
     /// and returns <see cref="CountKeyRounds"/>.
     /// </summary>
-    /// <param name="scratch">A bit for each round.</param>
-    public long[] Validate(ProtocolSettings settings, long firstRound, BitString scratch)
+    /// <param name="tests">A bit for each round, which is set for the test rounds.</param>
+    public long[] Validate(ProtocolSettings settings, long firstRound, BitString tests)
     {
-        long rounds = scratch.Length;
+        long rounds = tests.Length;
         Require(FirstRound == firstRound, $"begins at round {FirstRound}");
         Require(Kinds?.Length == RoundKinds.Bits(settings) && Kinds.All(digits => RoundBits.Holds(digits, rounds)),
             $"does not designate {rounds} rounds");
-        Require(Regions?.Length == Mark(RoundKinds.Test, scratch).CountOnes(), "does not give one region for each test round");
+        Require(Regions?.Length == MarkTests(tests).CountOnes(), "does not give one region for each test round");
         Require(!Regions.AsSpan().ContainsAnyInRange((byte)settings.Regions.RegionCount, byte.MaxValue), "names a region that does not exist");
-        long[] counts = CountKeyRounds(settings, scratch);
+        long[] counts = CountKeyRounds(settings);
         Require(counts.Sum() + Regions!.Length == rounds, "names a kind of round that does not exist");
         return counts;
 

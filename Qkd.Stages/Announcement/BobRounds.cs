@@ -103,8 +103,8 @@ internal sealed class BobRounds
     {
         BitString marks = key.Scratch(outcomes.Length);
         var block = new AnnouncementBlock(firstRound, RoundBits.Kinds(outcomes, settings.Regions.RegionCount, RoundKinds.Bits(settings)), []);
-        blocks.Add(block with { Regions = RegionsOf(outcomes, block.Mark(RoundKinds.Test, marks)) });
-        long[] keyCounts = block.CountKeyRounds(settings, marks);
+        blocks.Add(block with { Regions = RegionsOf(outcomes, block.MarkTests(marks)) });
+        long[] keyCounts = block.CountKeyRounds(settings);
         for (int symbol = settings.KeyIndex; symbol < counts.Length; symbol++)
         {
             counts[symbol] += keyCounts[symbol];

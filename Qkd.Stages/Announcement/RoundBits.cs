@@ -43,26 +43,36 @@ internal static class RoundBits
         return kinds;
     }
 
-    /// <summary>Writes, for each 64 rounds, the marked high bits and then the marked low bits. The key must be zero from the start on.</summary>
+    /// <summary>Writes, for each 64 rounds, the marked high bits and then the marked low bits, and returns where they end.</summary>
+    /// <param name="key">Zero from the start on, through the word in which the end falls.</param>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public static void Sift(BitString high, BitString highMarks, BitString low, BitString lowMarks, BitString key, int start)
+    public static int Sift(
+        ReadOnlySpan<ulong> high, ReadOnlySpan<ulong> highMarks, ReadOnlySpan<ulong> low, ReadOnlySpan<ulong> lowMarks, Span<ulong> key, int start)
     {
-        Span<ulong> words = key.Words, highs = high.Words, lows = low.Words, ofHighs = highMarks.Words, ofLows = lowMarks.Words;
-        int next = start >> 6, filled = start & 63;
-        ulong pending = filled > 0 ? words[next] : 0;
-        for (int word = 0; word < highs.Length && next < words.Length; word++)
+        high = high[..highMarks.Length];
+        low = low[..highMarks.Length];
+        lowMarks = lowMarks[..highMarks.Length];
+        ulong pending = key[start >> 6];
+        for (int word = 0; word < highMarks.Length; word++)
         {
-            Append(words, ref next, ref filled, ref pending, highs[word], ofHighs[word]);
-            if (next < words.Length)
+            ulong ofHigh = highMarks[word], ofLow = lowMarks[word], first = Compress(high[word], ofHigh), second = Compress(low[word], ofLow);
+            int firstBits = BitOperations.PopCount(ofHigh), bits = firstBits + BitOperations.PopCount(ofLow);
+
+            // Where cells share the rounds, both parts always fit one word.
+            if (bits <= 64)
             {
-                Append(words, ref next, ref filled, ref pending, lows[word], ofLows[word]);
+                pending = Append(key, start, pending, first | second << firstBits, bits);
             }
+            else
+            {
+                pending = Append(key, start + firstBits, Append(key, start, pending, first, firstBits), second, bits - firstBits);
+            }
+
+            start += bits;
         }
 
-        if (next < words.Length)
-        {
-            words[next] = pending;
-        }
+        key[start >> 6] = pending;
+        return start;
     }
 
     /// <summary>Whether bits from the other party have this length. A deserialised string need not keep its own invariants.</summary>
@@ -81,17 +91,17 @@ internal static class RoundBits
         return packed;
     }
 
-    /// <summary>Without branches, since no predictor can guess when a word fills.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static void Append(Span<ulong> words, ref int next, ref int filled, ref ulong pending, ulong bits, ulong mask)
+    private static ulong Compress(ulong bits, ulong mask) => Bmi2.X64.IsSupported ? Bmi2.X64.ParallelBitExtract(bits, mask) : CompressPortably(bits, mask);
+
+    /// <summary>Returns the word that is then being filled. Without branches, since no predictor can guess when a word fills.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static ulong Append(Span<ulong> key, int at, ulong pending, ulong packed, int bits)
     {
-        ulong packed = Bmi2.X64.IsSupported ? Bmi2.X64.ParallelBitExtract(bits, mask) : CompressPortably(bits, mask);
-        int total = filled + BitOperations.PopCount(mask), full = total >> 6;
-        words[next] = pending |= packed << filled;
+        key[at >> 6] = pending |= packed << at;
 
         // Shifting in two steps gives zero where one shift by 64 would do nothing.
-        pending = pending & (ulong)(full - 1L) | packed >> 1 >> 63 - filled;
-        (next, filled) = (next + full, total & 63);
+        return pending & (ulong)((((at & 63) + bits) >> 6) - 1L) | packed >> 1 >> ~at;
     }
 
     private static Span<uint> Halves(BitString bits) => MemoryMarshal.Cast<ulong, uint>(bits.Words);

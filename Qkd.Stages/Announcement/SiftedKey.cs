@@ -11,37 +11,30 @@ internal sealed class SiftedKey(ProtocolSettings settings)
     private readonly List<(BitString Bits, long[] ClassBits)> parts = [];
     private BitString? whole;
 
-    private BitString marks = new(0), mirrorMarks = new(0);
+    private BitString marks = new(0);
 
     /// <summary>The bits in each class. A class takes the high bits of one cell and the low bits of its mirror image.</summary>
     public static long[] ClassBits(ProtocolSettings settings, long[] counts) => [.. Enumerable.Range(0, settings.CellCount)
         .Select(cell => counts[settings.CellIndex(cell)] + counts[settings.CellIndex(KeyCells.Mirror(cell))])];
 
     /// <summary>Room to mark a block's rounds, until the next call.</summary>
-    public BitString Scratch(long rounds)
-    {
-        if (marks.Length != rounds)
-        {
-            (marks, mirrorMarks) = (new BitString(rounds), new BitString(rounds));
-        }
-
-        return marks;
-    }
+    public BitString Scratch(long rounds) => marks.Length == rounds ? marks : marks = new BitString(rounds);
 
     /// <summary>Takes the kept rounds' bits, and wipes the two strings.</summary>
     /// <param name="keyCounts">From <see cref="AnnouncementBlock.CountKeyRounds"/>.</param>
     public void Add(AnnouncementBlock block, long[] keyCounts, BitString high, BitString low)
     {
         long[] classBits = ClassBits(settings, keyCounts);
-        var part = BitString.Secret(classBits.Sum());
-        BitString ofHigh = Scratch(high.Length);
-        int start = 0;
-        for (int cell = 0; cell < classBits.Length; cell++)
+        var part = BitString.Secret(classBits.Sum(Room));
+        int[] ends = [.. Enumerable.Range(0, classBits.Length).Select(cell => (int)classBits.Take(cell).Sum(Room))];
+        var masks = new KindMasks(block.Kinds);
+        for (int word = 0; masks.MoveTo(word); word += KindMasks.TileWords)
         {
-            int mirror = KeyCells.Mirror(cell);
-            block.Mark(RoundKinds.OfCell(cell), ofHigh);
-            RoundBits.Sift(high, ofHigh, low, mirror == cell ? ofHigh : block.Mark(RoundKinds.OfCell(mirror), mirrorMarks), part, start);
-            start += (int)classBits[cell];
+            for (int cell = 0; cell < ends.Length; cell++)
+            {
+                ends[cell] = RoundBits.Sift(high.Words[word..], masks[RoundKinds.OfCell(cell)],
+                    low.Words[word..], masks[RoundKinds.OfCell(KeyCells.Mirror(cell))], part.Words, ends[cell]);
+            }
         }
 
         parts.Add((part, classBits));
@@ -54,7 +47,7 @@ internal sealed class SiftedKey(ProtocolSettings settings)
     {
         if (whole is null)
         {
-            whole = BitString.Secret(parts.Sum(part => part.Bits.Length));
+            whole = BitString.Secret(parts.Sum(part => part.ClassBits.Sum()));
             long[] read = new long[parts.Count];
             long written = 0;
             for (int kind = 0; kind < settings.CellCount; kind++)
@@ -62,7 +55,7 @@ internal sealed class SiftedKey(ProtocolSettings settings)
                 foreach ((int index, (BitString bits, long[] classBits)) in parts.Index())
                 {
                     bits.CopyTo(read[index], whole, written, classBits[kind]);
-                    read[index] += classBits[kind];
+                    read[index] += Room(classBits[kind]);
                     written += classBits[kind];
                 }
             }
@@ -79,4 +72,7 @@ internal sealed class SiftedKey(ProtocolSettings settings)
         parts.ForEach(part => part.Bits.Clear());
         parts.Clear();
     }
+
+    /// <summary>In a part the classes grow side by side, so each has whole words of its own.</summary>
+    private static long Room(long bits) => bits / 64 * 64 + 64;
 }

@@ -13,7 +13,9 @@ internal sealed class Frames : IDisposable
     private readonly BitString key;
     private readonly (long Start, int Bits)[][] pieces;
     private readonly RescueReserve?[] reserves;
+    private readonly BitRun[][] informationSets;
     private readonly int[] rescueRounds;
+    private readonly Dictionary<int, BitString> scratchOfLength = [];
     private readonly SortedSet<int> decoded = [];
 
     /// <param name="rawKey">Class after class. The frames take their bits of each class in turn.</param>
@@ -35,6 +37,7 @@ internal sealed class Frames : IDisposable
 
         ArgumentOutOfRangeException.ThrowIfNotEqual(rawKey.Length, end, nameof(rawKey));
         reserves = new RescueReserve?[Count];
+        informationSets = new BitRun[Count][];
         rescueRounds = new int[Count];
         Leakage = new Leakage([.. codes.Select(code => code.KeyBits)], epsilonEc);
     }
@@ -52,7 +55,7 @@ internal sealed class Frames : IDisposable
     public BitString Encode(int frame)
     {
         FrameEncoder encoder = WithBits(frame, bits => new FrameEncoder(codes[frame], bits));
-        reserves[frame] = encoder.Reserve;
+        (reserves[frame], informationSets[frame]) = (encoder.Reserve, encoder.InformationSet);
         Leakage.CountSyndrome(frame, encoder.Syndrome);
         return encoder.Syndrome;
     }
@@ -106,25 +109,23 @@ internal sealed class Frames : IDisposable
     public BitString[] Tags(byte[][] seeds) =>
         [.. decoded.Select((frame, index) => WithBits(frame, bits => FrameHash.Tag(bits, seeds[index], Leakage.TagBits)))];
 
-    /// <summary>The decoded frames whose tags were equal, joined.</summary>
-    public BitString Confirm(bool[] equal)
+    /// <summary>Takes the verdicts on the decoded frames' tags, in order.</summary>
+    public void Confirm(bool[] equal)
     {
         foreach (var (index, frame) in decoded.Index())
         {
             Leakage.CountComparison(frame, equal[index]);
         }
-
-        int[] kept = [.. decoded.Where(Leakage.IsConfirmed)];
-        var confirmed = BitString.Secret(kept.Sum(frame => (long)codes[frame].KeyBits));
-        long end = 0;
-        foreach (int frame in kept)
-        {
-            Gather(frame, confirmed, end);
-            end += codes[frame].KeyBits;
-        }
-
-        return confirmed;
     }
+
+    /// <summary>The confirmed frames, joined.</summary>
+    public BitString WholeFrames() => Join(frame => [new BitRun(0, 0, codes[frame].KeyBits, 0)]);
+
+    /// <summary>
+    /// Those bits of the confirmed frames from which the rest follow by the syndromes. Eve knows the syndromes,
+    /// so these hold all the entropy that is left, and only they need hashing.
+    /// </summary>
+    public BitString InformationBits() => Join(frame => informationSets[frame]);
 
     /// <summary>Wipes the rescue checks of the frames that were never answered.</summary>
     public void Dispose() => Array.ForEach(reserves, reserve => reserve?.Clear());
@@ -132,22 +133,42 @@ internal sealed class Frames : IDisposable
     private RescueReserve Open(int frame) =>
         reserves.ElementAtOrDefault(frame) ?? throw new InvalidDataException($"frame {frame} is not being decoded");
 
-    private void Gather(int frame, BitString target, long at)
+    private BitString Join(Func<int, BitRun[]> runsOf)
     {
-        foreach ((long start, int count) in pieces[frame])
+        int[] kept = [.. decoded.Where(Leakage.IsConfirmed)];
+        var joined = BitString.Secret(kept.Sum(frame => runsOf(frame).Sum(run => (long)run.Count)));
+        long end = 0;
+        foreach (int frame in kept)
         {
-            key.CopyTo(start, target, at, count);
-            at += count;
+            WithBits(frame, bits =>
+            {
+                foreach (BitRun run in runsOf(frame))
+                {
+                    bits.CopyTo(run.FirstBit, joined, end, run.Count);
+                    end += run.Count;
+                }
+
+                return bits;
+            });
         }
+
+        return joined;
     }
 
     private T WithBits<T>(int frame, Func<BitString, T> use)
     {
         Heap.Tidy(key.Length);
-        var bits = BitString.Secret(codes[frame].KeyBits);
+        int length = codes[frame].KeyBits;
+        BitString bits = scratchOfLength.GetValueOrDefault(length) ?? (scratchOfLength[length] = BitString.Secret(length));
         try
         {
-            Gather(frame, bits, 0);
+            long at = 0;
+            foreach ((long start, int count) in pieces[frame])
+            {
+                key.CopyTo(start, bits, at, count);
+                at += count;
+            }
+
             return use(bits);
         }
         finally

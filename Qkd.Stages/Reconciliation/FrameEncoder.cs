@@ -12,6 +12,7 @@ internal sealed class FrameEncoder
         var lifted = new LiftedCode(code);
         ArgumentOutOfRangeException.ThrowIfNotEqual(key.Length, code.KeyBits);
         (Syndrome, Reserve) = (BitString.Secret(code.SyndromeBits), new RescueReserve(code));
+        InformationSet = lifted.InformationSet();
 
         var core = new CoreBits(code.Lifting);
         var parities = BitString.Secret(code.Lifting);
@@ -53,6 +54,9 @@ internal sealed class FrameEncoder
     public BitString Syndrome { get; }
 
     public RescueReserve Reserve { get; }
+
+    /// <inheritdoc cref="LiftedCode.InformationSet"/>
+    public BitRun[] InformationSet { get; }
 
     /// <inheritdoc cref="RescueReserve.Reveal"/>
     public BitString? Rescue(int round) => Reserve.Reveal(round);

@@ -56,6 +56,9 @@ internal sealed class LiftedCode
     /// <summary>The rows whose parities make the syndrome, in its order. A pivot's parity is zero by construction.</summary>
     public IEnumerable<CheckRow> SyndromeRows => Rows[..^BaseMatrix.RescueRows].ExceptBy(Pivots.Select(pivot => pivot.Row), row => row.Index);
 
+    /// <summary>The key bits of the pivot rows. They fix the core bits, and with the syndrome those fix every other key bit.</summary>
+    public BitRun[] InformationSet() => [.. Pivots.SelectMany(pivot => runs[pivot.Row])];
+
     /// <summary>The key bits that the row's checks also hold.</summary>
     public BitRun[] RunsOf(CheckRow row) => runs[row.Index];
 

@@ -15,22 +15,25 @@ internal sealed class RepeatFinder
     private const ulong Pattern = 0b011_0010_1100;
     private const int LongestPattern = 11, ShortestPattern = 6, RememberedBits = 17, WindowWords = 2;
 
-    private readonly Dictionary<UInt128, long> roundOfWindow;
     private readonly int patternBits, probeWords;
     private (long First, long Again)? repeat;
+
+    // Windows are listed as they come and sorted when asked for, which misses the cache far less often than a hash table does.
+    private ulong[] ranks;
+    private (UInt128 Window, long Round)[] windows;
+    private int listed, sorted;
 
     public RepeatFinder(long rounds)
     {
         patternBits = Math.Clamp(BitOperations.Log2((ulong)rounds) + 1 - RememberedBits, ShortestPattern, LongestPattern);
-
-        // Room for all from the start, since a table that grows leaves copies behind.
-        roundOfWindow = new((int)(2 * Math.Min(rounds >> patternBits, 1 << 19)));
+        int room = 1024 + (int)(1.25 * Math.Min(rounds >> patternBits, 1 << 19));
+        (ranks, windows) = (GC.AllocateArray<ulong>(room, pinned: true), GC.AllocateArray<(UInt128, long)>(room, pinned: true));
 
         // A loop that is longer than a probe's reach holds the pattern, but for a chance of e^-32.
         probeWords = 32 << patternBits >> 6;
     }
 
-    public DeviceFault? Fault => repeat is var (first, again)
+    public DeviceFault? Fault => Sort() is var (first, again)
         ? new(FaultKind.Repeats, $"repeat themselves: those from round {again} are those from round {first} again; "
             + "look for a pattern played in a loop or a buffer that is sent twice")
         : null;
@@ -45,10 +48,19 @@ internal sealed class RepeatFinder
     }
 
     /// <summary>Digests of the windows that come first in a fixed order, so that equal rounds give equal marks wherever they are cut.</summary>
-    public long[] Marks(int most) => [.. roundOfWindow.Keys.OrderBy(window => (ulong)(window >> 32) * 0x9E3779B97F4A7C15).Take(most).Select(Digest)];
+    public long[] Marks(int most)
+    {
+        Sort();
+        return [.. windows.Take(listed).Select(found => Digest(found.Window)).Distinct().Take(most)];
+    }
 
     /// <summary>The windows are raw key.</summary>
-    public void Clear() => roundOfWindow.Clear();
+    public void Clear()
+    {
+        Array.Clear(ranks);
+        Array.Clear(windows);
+        listed = sorted = 0;
+    }
 
     private static long Digest(UInt128 window)
     {
@@ -97,10 +109,67 @@ internal sealed class RepeatFinder
                 {
                     repeat ??= (firstRound, round);
                 }
-                else if ((patterns[word] >> bit & 1) != 0 && !roundOfWindow.TryAdd(window, round))
+                else if ((patterns[word] >> bit & 1) != 0)
                 {
-                    repeat ??= (roundOfWindow[window], round);
+                    Remember(window, round);
                 }
+            }
+        }
+    }
+
+    private void Remember(UInt128 window, long round)
+    {
+        if (listed == ranks.Length)
+        {
+            // A loop that is dense with the pattern ends the search here, before it fills the memory.
+            Sort();
+            (ranks, windows) = (Doubled(ranks), Doubled(windows));
+        }
+
+        ranks[listed] = (ulong)(window >> 32) * 0x9E3779B97F4A7C15;
+        windows[listed++] = (window, round);
+    }
+
+    private static T[] Doubled<T>(T[] full)
+    {
+        T[] larger = GC.AllocateArray<T>(2 * full.Length, pinned: true);
+        full.CopyTo(larger, 0);
+        Array.Clear(full);
+        return larger;
+    }
+
+    /// <summary>Brings equal windows together, and returns the repeat that begins first.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private (long First, long Again)? Sort()
+    {
+        if (sorted < listed)
+        {
+            Array.Sort(ranks, windows, 0, sorted = listed);
+            for (int start = 0, end = 1; end <= listed; end++)
+            {
+                if (end == listed || ranks[end] != ranks[start])
+                {
+                    if (end - start > 1)
+                    {
+                        FindRepeat(windows.AsSpan(start..end));
+                    }
+
+                    start = end;
+                }
+            }
+        }
+
+        return repeat;
+    }
+
+    private void FindRepeat(Span<(UInt128 Window, long Round)> ofOneRank)
+    {
+        ofOneRank.Sort();
+        for (int i = 1; i < ofOneRank.Length; i++)
+        {
+            if (ofOneRank[i].Window == ofOneRank[i - 1].Window && !(repeat?.Again <= ofOneRank[i].Round))
+            {
+                repeat = (ofOneRank[i - 1].Round, ofOneRank[i].Round);
             }
         }
     }

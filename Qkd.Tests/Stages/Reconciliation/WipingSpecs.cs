@@ -31,7 +31,8 @@ public class WipingSpecs
             frames.Answer(0, FrameAnswer.Done);
             frames.Correct(0, new BitString(codes[0].KeyBits));
             frames.Tags([new byte[FrameHash.SeedBytes]]);
-            frames.Confirm([true]).Clear();
+            frames.Confirm([true]);
+            frames.InformationBits().Clear();
         }
 
         Assert.True(MemoryHoldsKey());

@@ -7,7 +7,7 @@ namespace Qkd.CodeDesign;
 internal sealed class Annealer(Draft matrix, Random random, double iterations)
 {
     private const int LargestDegree = 10, StepsBetweenAims = 200;
-    private const double EdgeWeight = 0.3, RiskWeight = 0.02, HarmlessRisk = 3e-9, Cooling = 0.03;
+    private const double EdgeWeight = 0.3, CoreCost = 2.4, RiskWeight = 0.02, HarmlessRisk = 3e-9, Cooling = 0.03;
 
     private readonly LightWords words = new(matrix.Core);
 
@@ -67,7 +67,9 @@ internal sealed class Annealer(Draft matrix, Random random, double iterations)
         return left >= 0 ? after : null;
     }
 
-    private double Penalty(Trial trial) => EdgeWeight * Math.Log(matrix.Edges(trial.Rows))
+    // A quick matrix is judged by time alone. The others trade time for a higher threshold.
+    private double Penalty(Trial trial) =>
+        (matrix.Quick ? Math.Log(matrix.Edges(trial.Rows, CoreCost)) : EdgeWeight * Math.Log(matrix.Edges(trial.Rows)))
         + RiskWeight * Math.Log(1 + words.Risk(matrix.First(trial.Rows), trial.Channels) / HarmlessRisk);
 
     private (int[] B, int[] A) Mutate(int[] a, int[] b, int[] model, bool alone)

@@ -4,9 +4,11 @@ using Qkd.Stages.Reconciliation;
 namespace Qkd.CodeDesign;
 
 /// <summary>A base matrix that can be changed, and written as the decoder reads it.</summary>
-internal sealed class Draft(BaseMatrix start, bool soft)
+internal sealed class Draft(BaseMatrix start, MatrixFamily family)
 {
-    public bool Soft => soft;
+    public bool Soft => family != MatrixFamily.Plain;
+
+    public bool Quick => family == MatrixFamily.Quick;
 
     public int[][] Core => start.Core;
 
@@ -22,8 +24,9 @@ internal sealed class Draft(BaseMatrix start, bool soft)
     public double DirectFraction(int rows) => (double)Extension.Take(rows).Count(row => row.Length == 1) / rows;
 
     /// <summary>The messages that an iteration computes. The decoder visits a core row about every other time.</summary>
-    public double Edges(int rows) =>
-        Extension.Take(rows).Sum(row => row.Length > 1 ? row.Length : 0) + Core.Sum(row => row.Length) / 2.0;
+    /// <param name="coreCost">Of a core message, in extension messages.</param>
+    public double Edges(int rows, double coreCost = 1) =>
+        Extension.Take(rows).Sum(row => row.Length > 1 ? row.Length : 0) + coreCost * Core.Sum(row => row.Length) / 2;
 
     public bool CanEncode(int rows) => BaseMatrix.Peel([.. Core, .. First(rows)]) is not null;
 
@@ -33,7 +36,7 @@ internal sealed class Draft(BaseMatrix start, bool soft)
             title + "\n" + string.Concat(lines.Select(line => string.Join(' ', line) + "\n"));
 
         List<string> sections = [Section("core", Core), Section("rescue", Rescue), Section("extension", Extension)];
-        if (soft)
+        if (Soft)
         {
             sections.Add(Section("direct shares",
                 DirectShares.Select(point => new[] { point.Rows, (int)Math.Round(point.Share / BaseMatrix.ShareUnit) })));

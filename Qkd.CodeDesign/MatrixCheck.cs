@@ -12,7 +12,7 @@ internal sealed record MatrixCheck(int Rows, double Threshold, double In200, dou
 
     public static MatrixCheck Of(BaseMatrix matrix, int rows)
     {
-        var draft = new Draft(matrix, matrix.IsSoft);
+        var draft = new Draft(matrix, matrix.IsSoft ? MatrixFamily.Soft : MatrixFamily.Plain);
         draft.Extension.AddRange(Enumerable.Range(0, rows).Skip(draft.Extension.Count).Select(matrix.Extension));
         var trial = new Trial(draft, rows, directShare: matrix.IsSoft ? matrix.DirectShare(rows) : null);
         double[] reached = Array.ConvertAll([50.0, 100, 200, 2000], trial.Threshold);

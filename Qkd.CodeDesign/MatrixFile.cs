@@ -4,13 +4,13 @@ using Qkd.Stages.Reconciliation.Gpu;
 namespace Qkd.CodeDesign;
 
 /// <summary>A matrix on disk. Its name gives its family and the fewest rows that it serves.</summary>
-internal sealed record MatrixFile(string Path, bool Soft, int LeastRows)
+internal sealed record MatrixFile(string Path, MatrixFamily Family, int LeastRows)
 {
     public static MatrixFile Named(string path) =>
-        System.IO.Path.GetFileNameWithoutExtension(path).Split('-') is [var family and ("plain" or "soft"), var number]
+        System.IO.Path.GetFileNameWithoutExtension(path).Split('-') is [var family and ("plain" or "soft" or "quick"), var number]
         && int.TryParse(number, out int rows) && rows is > BaseMatrix.FreeColumns + 1 and <= FrameCode.MaxExtensionRows
-            ? new MatrixFile(path, family == "soft", rows)
-            : throw new InputException($"{path}: name a matrix plain-ROWS.txt or soft-ROWS.txt, with 34 to {FrameCode.MaxExtensionRows} rows");
+            ? new MatrixFile(path, Enum.Parse<MatrixFamily>(family, ignoreCase: true), rows)
+            : throw new InputException($"{path}: name a matrix plain-ROWS.txt, soft-ROWS.txt or quick-ROWS.txt, with 34 to {FrameCode.MaxExtensionRows} rows");
 
     public BaseMatrix Read()
     {
@@ -37,7 +37,7 @@ internal sealed record MatrixFile(string Path, bool Soft, int LeastRows)
                 ? $"it needs {BaseMatrix.CoreRows} core rows and {BaseMatrix.RescueRows} rescue rows"
             : exact.Any(row => row.Length < 2) ? "a core or rescue row has only one column"
             : !exact.Concat(matrix.ListedRows).All(Sound) ? $"a row must list at most {GpuKernel.MaxDegree} different columns that exist"
-            : matrix.IsSoft != Soft ? "soft matrices, and no others, have direct shares"
+            : matrix.IsSoft == (Family == MatrixFamily.Plain) ? "soft and quick matrices, and no others, have direct shares"
             : null;
     }
 }

@@ -24,7 +24,7 @@ internal static class Program
 
     private static Command Check(TextWriter output)
     {
-        var file = new Argument<string>("matrix") { Description = "A file named plain-ROWS.txt or soft-ROWS.txt" };
+        var file = new Argument<string>("matrix") { Description = "A file named plain-ROWS.txt, soft-ROWS.txt or quick-ROWS.txt" };
         var rows = new Argument<int[]>("rows") { Description = "Numbers of extension rows [default: the fewest and all]" };
         var command = new Command("check", "Compute the efficiencies that a matrix reaches on endless frames") { file, rows };
         command.SetAction(given =>
@@ -40,7 +40,7 @@ internal static class Program
 
     private static Command Design(TextWriter output)
     {
-        var file = new Argument<string>("matrix") { Description = "The file to write: plain-ROWS.txt or soft-ROWS.txt" };
+        var file = new Argument<string>("matrix") { Description = "The file to write: plain-ROWS.txt, soft-ROWS.txt or quick-ROWS.txt" };
         var from = new Option<string>("--from") { Description = "The matrix that gives the core and the first guess", Required = true };
         var direct = new Option<int?>("--direct") { Description = "Direct rows among the first [default: the first guess's share]" };
         var last = new Option<int?>("--to") { Description = "Extension rows to list [default: the fewest]" };
@@ -56,7 +56,7 @@ internal static class Program
             int? directRows = given.GetValue(direct) is int count ? Require(direct.Name, count, 1, target.LeastRows - 1) : null;
             int listed = Require(last.Name, given.GetValue(last) ?? target.LeastRows, target.LeastRows, FrameCode.MaxExtensionRows);
             double temperature = Require(heat.Name, given.GetValue(heat), 0, 100);
-            var draft = new Draft(start, target.Soft);
+            var draft = new Draft(start, target.Family);
             var designer = new Designer(draft, given.GetValue(seed), Require(effort.Name, given.GetValue(effort), 0, 1000),
                 Require(iterations.Name, given.GetValue(iterations), 20, 1000), output);
 

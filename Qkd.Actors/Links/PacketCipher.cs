@@ -29,7 +29,7 @@ internal sealed class PacketCipher(Guid link, byte[] sendKey, byte[] receiveKey)
 
     public Packet Seal(Segment segment)
     {
-        byte[] buffer = new byte[HeaderBytes + segment.Data.Length + TagBytes];
+        byte[] buffer = GC.AllocateUninitializedArray<byte>(HeaderBytes + segment.Data.Length + TagBytes);
         Span<byte> body = buffer.AsSpan(..^TagBytes);
         body[0] = (byte)segment.Kind;
         BinaryPrimitives.WriteInt64LittleEndian(body[1..], segment.Sequence);
@@ -47,7 +47,7 @@ internal sealed class PacketCipher(Guid link, byte[] sendKey, byte[] receiveKey)
             return null;
         }
 
-        byte[] body = new byte[packet.Sealed.Length - TagBytes];
+        byte[] body = GC.AllocateUninitializedArray<byte>(packet.Sealed.Length - TagBytes);
         try
         {
             opener.Decrypt(Nonce(packet.Counter), packet.Sealed.AsSpan(..^TagBytes), packet.Sealed.AsSpan(^TagBytes), body);

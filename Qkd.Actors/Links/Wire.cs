@@ -1,3 +1,4 @@
+using System.Collections.Concurrent;
 using System.Reflection;
 using Akka.Actor;
 using Akka.Configuration;
@@ -18,13 +19,26 @@ internal static class Wire
 
     public static readonly Hyperion.ITypeFilter Filter = new TypeFilter(Types);
 
+    private const int MostSpares = 4, LargestSpareBytes = 8 << 20;
+
+    private static readonly ConcurrentQueue<MemoryStream> SpareStreams = [];
+
     private static readonly Hyperion.Serializer Codec = new(Hyperion.SerializerOptions.Default.WithTypeFilter(Filter));
 
     public static byte[] Encode(IWireMessage message)
     {
-        using var stream = new MemoryStream();
+        // A stream that grows afresh for every message would make most of a session's garbage.
+        MemoryStream stream = SpareStreams.TryDequeue(out MemoryStream? spare) ? spare : new();
         Codec.Serialize(message, stream);
-        return stream.ToArray();
+        byte[] bytes = stream.ToArray();
+        Array.Clear(stream.GetBuffer(), 0, bytes.Length);
+        stream.SetLength(0);
+        if (stream.Capacity <= LargestSpareBytes && SpareStreams.Count < MostSpares)
+        {
+            SpareStreams.Enqueue(stream);
+        }
+
+        return bytes;
     }
 
     public static IWireMessage Decode(byte[] bytes) => Codec.Deserialize<IWireMessage>(new MemoryStream(bytes));

@@ -27,7 +27,7 @@ internal sealed class EstimationStage(PartyResources party) : IStage
         double keyBitsPerRawBit = (session.Length.EntropyBits - session.Length.FiniteSizeBits) / key.Bits - 1 + key.Capacity;
         try
         {
-            session.Frames = FramePlan.For(key, party.Planner.Pacer.Aim(session, key.ErrorRate, keyBitsPerRawBit), party.Policy.MaxFrameBits);
+            session.Frames = FramePlan.For(key, party.Planner.Pacer.Aim(session, key, keyBitsPerRawBit), party.Policy.MaxFrameBits);
         }
         catch (ReconciliationException refusal)
         {

@@ -11,9 +11,8 @@ internal sealed class Pacer(PartyResources party)
     private (double Efficiency, double DecodingSeconds, double OtherSeconds)? perMegabit;
 
     /// <summary>The reconciliation efficiency to aim at; null for the highest.</summary>
-    /// <param name="errorRate">The one rate that has the raw key's capacity.</param>
     /// <param name="keyBitsPerRawBit">What a perfect code would leave.</param>
-    public double? Aim(Session session, double errorRate, double keyBitsPerRawBit)
+    public double? Aim(Session session, RawKeyChannel key, double keyBitsPerRawBit)
     {
         if (party.Policy.Goal == Goal.KeyPerRound)
         {
@@ -22,9 +21,10 @@ internal sealed class Pacer(PartyResources party)
 
         // Until a session has been timed, a decoder thread is taken to be a typical core.
         int threads = Math.Max(1, party.Status.Workers.Values.Sum(worker => worker.Slots));
-        (double efficiency, double decoding, double other) = perMegabit ?? (0.98, 0.1 / threads, 0.015);
+        (double efficiency, double decoding, double other) = perMegabit ?? (0.98, 0.07 / threads, 0.008);
         double light = session.Report.Seconds["acquisition"] / (session.Bits.Length / 1e6);
-        return session.AimedEfficiency = FramePlan.EfficiencyForRate(errorRate, keyBitsPerRawBit, 1 / decoding, efficiency, other, light);
+        return session.AimedEfficiency =
+            FramePlan.EfficiencyForRate(key.ErrorRate, keyBitsPerRawBit, 1 / decoding, efficiency, other, light, FramePlan.HasQuickMatrix(key));
     }
 
     /// <summary>From a session that has passed all its stages.</summary>

@@ -1,6 +1,7 @@
-using System.Buffers.Binary;
 using System.Diagnostics.CodeAnalysis;
 using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
+using System.Runtime.Intrinsics;
 using System.Security.Cryptography;
 using System.Text;
 using Qkd.Stages;
@@ -54,14 +55,14 @@ internal sealed class SeededRandomSource : IRandomSource
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void EncryptBatch()
     {
-        Span<byte> blocks = counters;
-        long counter = nextBlock;
-        for (int at = 0; at < BatchBytes; at += BlockBytes)
+        // A block is its number in little-endian order and eight zeros, and a vector holds two.
+        Vector256<long> pair = Vector256.Create(nextBlock, 0, nextBlock + 1, 0), step = Vector256.Create(2L, 0, 2, 0);
+        foreach (ref Vector256<long> blocks in MemoryMarshal.Cast<byte, Vector256<long>>(counters.AsSpan()))
         {
-            BinaryPrimitives.WriteInt64LittleEndian(blocks[at..], counter++);
+            (blocks, pair) = (pair, pair + step);
         }
 
-        nextBlock = counter;
+        nextBlock += BatchBytes / BlockBytes;
         left = cipher.TransformBlock(counters, 0, BatchBytes, batch, 0);
     }
 }

@@ -1,5 +1,17 @@
 namespace Qkd.Stages.Reconciliation;
 
+internal enum MatrixFamily
+{
+    /// <summary>For bits that are all equally reliable.</summary>
+    Plain,
+
+    /// <summary>For bits of very different reliability, whose weakest go to the direct rows.</summary>
+    Soft,
+
+    /// <summary>Soft, with more direct rows: less work at a low efficiency, and never a high one.</summary>
+    Quick,
+}
+
 /// <summary>
 /// The pattern of a rate-compatible code before lifting. A row is the list of core columns that it checks.
 /// An extension row is direct if it has one column, and coupled if it has more.
@@ -11,7 +23,7 @@ internal sealed class BaseMatrix
     /// <summary>The unit in which a file gives <see cref="DirectShare"/>.</summary>
     public const double ShareUnit = 1e-4;
 
-    private static readonly Lazy<BaseMatrix[]> PlainFamily = Family("plain-"), SoftFamily = Family("soft-");
+    private static readonly Lazy<BaseMatrix[]>[] Families = [Family("plain-"), Family("soft-"), Family("quick-")];
 
     private readonly int[][] shares;
 
@@ -31,12 +43,6 @@ internal sealed class BaseMatrix
             ?? throw new InvalidDataException($"the first {leastRows} extension rows do not fix every column");
     }
 
-    /// <summary>For bits that are all equally reliable. From the highest rate to the lowest; each serves until the next begins.</summary>
-    public static IReadOnlyList<BaseMatrix> Plain => PlainFamily.Value;
-
-    /// <summary>For bits of very different reliability, whose weakest go to the direct rows. Ordered alike.</summary>
-    public static IReadOnlyList<BaseMatrix> Soft => SoftFamily.Value;
-
     /// <summary>The fewest extension rows with which the matrix decodes well.</summary>
     public int LeastRows { get; }
 
@@ -51,10 +57,12 @@ internal sealed class BaseMatrix
     /// <summary>In solving order, the rows that fix one more column each. Core rows count first, then extension rows.</summary>
     public IReadOnlyList<(int Row, int Column)> Pivots { get; }
 
-    public static int FewestRows(bool soft) => (soft ? Soft : Plain)[0].LeastRows;
+    public static int FewestRows(MatrixFamily family) => Of(family)[0].LeastRows;
 
-    public static BaseMatrix For(int wholeExtensionRows, bool soft) =>
-        (soft ? Soft : Plain).Last(matrix => matrix.LeastRows <= wholeExtensionRows);
+    public static BaseMatrix For(int wholeExtensionRows, MatrixFamily family) => Of(family).Last(matrix => matrix.LeastRows <= wholeExtensionRows);
+
+    /// <summary>From the highest rate to the lowest; each serves until the next begins.</summary>
+    public static IReadOnlyList<BaseMatrix> Of(MatrixFamily family) => Families[(int)family].Value;
 
     /// <summary>The <see cref="Pivots"/> among these rows; null if they leave a column open.</summary>
     public static List<(int Row, int Column)>? Peel(int[][] rows)

@@ -34,7 +34,7 @@ internal static class ClassPlan
         BitClass[] own = [.. classes.Zip(classBits, (bits, count) => bits with { Share = (double)count / code.KeyBits })];
         int directBits = code.DirectBits;
         var split = new ClassSplit(own, (double)directBits / code.KeyBits);
-        double[] shares = split.Direct(code.SoftMatrix ? split.TiltFor(Share(code)) : 0);
+        double[] shares = split.Direct(code.Matrix.IsSoft ? split.TiltFor(Share(code)) : 0);
         int[] direct = [.. shares.Zip(classBits, (share, count) => Math.Min((int)(share * code.KeyBits), count))];
 
         // What rounding left over.

@@ -17,10 +17,9 @@ internal sealed record FrameCode(int KeyBits, int Lifting, double ErrorRate, dou
     /// <summary>The classes in the order in which the frame's key lists them; none if all bits are alike.</summary>
     public FrameClass[] Classes { get; init; } = [];
 
-    /// <summary>Whether the matrix is one of <see cref="BaseMatrix.Soft"/>.</summary>
-    public bool SoftMatrix { get; init; }
+    public MatrixFamily Family { get; init; }
 
-    public BaseMatrix Matrix => BaseMatrix.For(KeyBits / Lifting, SoftMatrix);
+    public BaseMatrix Matrix => BaseMatrix.For(KeyBits / Lifting, Family);
 
     public int ExtensionRows => (KeyBits + Lifting - 1) / Lifting;
 
@@ -45,8 +44,8 @@ internal sealed record FrameCode(int KeyBits, int Lifting, double ErrorRate, dou
     /// <summary>Throws <see cref="InvalidDataException"/> unless the code exists; a peer may have sent it.</summary>
     public void Validate()
     {
-        bool exists = KeyBits is > 0 and <= MaxKeyBits && Lifting >= MinLifting
-            && KeyBits / Lifting >= BaseMatrix.FewestRows(SoftMatrix) && KeyBits / Lifting <= MaxExtensionRows
+        bool exists = KeyBits is > 0 and <= MaxKeyBits && Lifting >= MinLifting && Enum.IsDefined(Family)
+            && KeyBits / Lifting >= BaseMatrix.FewestRows(Family) && KeyBits / Lifting <= MaxExtensionRows
             && ErrorRate is >= MinErrorRate and <= MaxErrorRate && LeastGain is > 0 and < 1;
         if (!exists)
         {

@@ -30,12 +30,11 @@ internal static class FramePlan
         int frames = checked((int)Math.Max(1, (key.Bits + longest - 1) / longest)), shortest = (int)(key.Bits / frames);
 
         bool classes = key.Classes.Length > 1;
-        FrameCode code = Choose(key, shortest, efficiency, soft: classes);
-        if (classes && !ClassPlan.SuitsSoftMatrix(code, key.Classes))
-        {
-            code = Choose(key, shortest, efficiency, soft: false);
-        }
-
+        MatrixFamily[] soft = !classes ? []
+            : efficiency <= DecodingEffort.QuickEfficiency && HasQuickMatrix(key) ? [MatrixFamily.Quick, MatrixFamily.Soft]
+            : [MatrixFamily.Soft];
+        FrameCode code = soft.Select(family => Choose(key, shortest, efficiency, family))
+            .FirstOrDefault(tried => ClassPlan.SuitsSoftMatrix(tried, key.Classes)) ?? Choose(key, shortest, efficiency, MatrixFamily.Plain);
         return Array.ConvertAll(ClassPlan.Share(key.ClassBits, frames), classBits =>
         {
             FrameCode sized = code with { KeyBits = classBits.Sum() };
@@ -43,29 +42,34 @@ internal static class FramePlan
         });
     }
 
+    /// <summary>Whether the quick matrices reach the rates that this key needs.</summary>
+    public static bool HasQuickMatrix(RawKeyChannel key) => key.Classes.Length > 1
+        && DecodingEffort.QuickEfficiency * key.Capacity * BaseMatrix.FewestRows(MatrixFamily.Quick) <= BaseMatrix.FreeColumns;
+
     /// <summary>The efficiency that gives the most key a second.</summary>
     /// <param name="keyBitsPerRawBitAtFullEfficiency">The key that reconciliation at the Shannon limit would leave.</param>
     /// <param name="decoderMegabitsPerSecond">Raw key that all decoders together take, as measured at <paramref name="measuredAtEfficiency"/>.</param>
     /// <param name="otherSecondsPerMegabit">The time after the light that decoding does not change.</param>
     /// <param name="lightSecondsPerMegabit">The next session's light, which passes meanwhile: finishing sooner than that gains nothing.</param>
-    public static double EfficiencyForRate(double errorRate, double keyBitsPerRawBitAtFullEfficiency,
-        double decoderMegabitsPerSecond, double measuredAtEfficiency, double otherSecondsPerMegabit, double lightSecondsPerMegabit = 0)
+    /// <param name="quick">From <see cref="HasQuickMatrix"/>.</param>
+    public static double EfficiencyForRate(double errorRate, double keyBitsPerRawBitAtFullEfficiency, double decoderMegabitsPerSecond,
+        double measuredAtEfficiency, double otherSecondsPerMegabit, double lightSecondsPerMegabit = 0, bool quick = false)
     {
         // Times scatter, and a late session costs far more key than an early one.
         const double Slack = 1.1;
         double capacity = Shannon.Capacity(errorRate);
-        double secondsPerEffort = 1 / (decoderMegabitsPerSecond * DecodingEffort.Time(measuredAtEfficiency));
+        double secondsPerEffort = 1 / (decoderMegabitsPerSecond * DecodingEffort.Time(measuredAtEfficiency, quick));
         double KeyPerSecond(double efficiency) => (keyBitsPerRawBitAtFullEfficiency - (1 - efficiency) * capacity)
-            / Math.Max(lightSecondsPerMegabit, Slack * (otherSecondsPerMegabit + secondsPerEffort * DecodingEffort.Time(efficiency)));
+            / Math.Max(lightSecondsPerMegabit, Slack * (otherSecondsPerMegabit + secondsPerEffort * DecodingEffort.Time(efficiency, quick)));
 
         double best = Enumerable.Range(0, 180).Select(step => DecodingEffort.BestEfficiency - 0.001 * step).MaxBy(KeyPerSecond);
         return KeyPerSecond(best) > 0 ? best : DecodingEffort.BestEfficiency;
     }
 
     /// <summary>The code of the shortest frame, still without classes. The others may have one bit more.</summary>
-    private static FrameCode Choose(RawKeyChannel key, int bits, double? efficiency, bool soft)
+    private static FrameCode Choose(RawKeyChannel key, int bits, double? efficiency, MatrixFamily family)
     {
-        int fewestRows = BaseMatrix.FewestRows(soft);
+        int fewestRows = BaseMatrix.FewestRows(family);
         double assumed = Math.Max(key.ErrorRate, FrameCode.MinErrorRate), aim = Math.Min(efficiency ?? 1, DecodingEffort.BestEfficiency);
         double rate = Math.Clamp(aim * Shannon.Capacity(assumed), LowestRate, (double)BaseMatrix.FreeColumns / fewestRows);
         double leastBits = Math.Ceiling(FrameCode.MinLifting * BaseMatrix.FreeColumns / rate);
@@ -85,6 +89,6 @@ internal static class FramePlan
 
         int least = Math.Max(FrameCode.MinLifting, (bits + 1) / FrameCode.MaxExtensionRows + 1);
         int lifting = Math.Clamp((int)(rate * bits / BaseMatrix.FreeColumns), least, bits / fewestRows);
-        return new FrameCode(bits, lifting, assumed, DecodingEffort.LeastGain(aim)) { SoftMatrix = soft };
+        return new FrameCode(bits, lifting, assumed, DecodingEffort.LeastGain(aim)) { Family = family };
     }
 }

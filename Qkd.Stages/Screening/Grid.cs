@@ -1,4 +1,5 @@
 using System.Numerics;
+using System.Runtime.CompilerServices;
 
 namespace Qkd.Stages.Screening;
 
@@ -32,9 +33,30 @@ internal sealed record Grid(double StepRe, double StepIm)
         return turned.Step > 1.1 * straight.Step ? turned : straight;
     }
 
+    /// <summary>Whether many values of a quadrature are equal, as they are on any grid that matters. Far quicker than finding the step.</summary>
+    public static bool SharesLevels(ReadOnlySpan<float> re, ReadOnlySpan<float> im) => HasEquals(re) || HasEquals(im);
+
     /// <summary>Sorts and then wipes its arguments.</summary>
     /// <param name="blur">Values closer than this are one level.</param>
     public static Grid AlongAxes(float[] re, float[] im, double blur) => new(StepOf(re, blur), StepOf(im, blur));
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private static bool HasEquals(ReadOnlySpan<float> values)
+    {
+        // Each value is held against the last one with the same hash. Floats from a continuum also meet by chance, but only a few times.
+        const int SlotBits = 12, ByChance = 4;
+        Span<float> last = stackalloc float[1 << SlotBits];
+        int equal = 0;
+        foreach (float value in values)
+        {
+            ref float slot = ref last[(int)(BitConverter.SingleToUInt32Bits(value) * 0x9E3779B1 >> 32 - SlotBits)];
+            equal += slot == value ? 1 : 0;
+            slot = value;
+        }
+
+        last.Clear();
+        return equal > ByChance;
+    }
 
     private static double StepOf(float[] values, double blur)
     {

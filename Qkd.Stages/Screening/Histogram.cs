@@ -1,5 +1,6 @@
 using System.Numerics;
 using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
 
 namespace Qkd.Stages.Screening;
 
@@ -25,9 +26,12 @@ internal sealed class Histogram(double floor)
     public void Append(ReadOnlySpan<float> re, ReadOnlySpan<float> im)
     {
         Span<int> bins = stackalloc int[re.Length - re.Length % Vector<float>.Count];
-        for (int at = 0; at < bins.Length; at += Vector<float>.Count)
+        Span<Vector<int>> found = MemoryMarshal.Cast<int, Vector<int>>(bins);
+        ReadOnlySpan<Vector<float>> x = MemoryMarshal.Cast<float, Vector<float>>(re)[..found.Length], y = MemoryMarshal.Cast<float, Vector<float>>(im)[..found.Length];
+        var binsPerUnit = new Vector<float>(1 / binWidth);
+        for (int i = 0; i < found.Length; i++)
         {
-            (Bins(new Vector<float>(re[at..])) * Side + Bins(new Vector<float>(im[at..]))).CopyTo(bins[at..]);
+            found[i] = Bins(x[i] * binsPerUnit) * Side + Bins(y[i] * binsPerUnit);
         }
 
         int[] cells = counts;
@@ -82,8 +86,8 @@ internal sealed class Histogram(double floor)
 
     // Zero lies in the middle of a bin. The outermost bins take all that lies beyond.
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private Vector<int> Bins(Vector<float> values) => Vector.Clamp(
-        Vector.ConvertToInt32Native(Vector.MinNative(values * (1 / binWidth) + new Vector<float>(Side / 2 + 0.5f), new Vector<float>(Side))),
+    private static Vector<int> Bins(Vector<float> values) => Vector.Clamp(
+        Vector.ConvertToInt32Native(Vector.MinNative(values + new Vector<float>(Side / 2 + 0.5f), new Vector<float>(Side))),
         Vector<int>.Zero, new Vector<int>(Side - 1));
 
     /// <summary>Element [i][j] adds up the first i rows' first j bins.</summary>

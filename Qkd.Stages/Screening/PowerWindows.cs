@@ -11,7 +11,7 @@ namespace Qkd.Stages.Screening;
 /// <param name="floor">The least that 1 + νel can be.</param>
 internal sealed class PowerWindows(double floor)
 {
-    private const int Shortest = 32, Growth = 4, Levels = 13;
+    private const int Shortest = 32, GrowthBits = 2, Levels = 13;
 
     /// <summary>The variance in shorter windows says too little.</summary>
     private const int ShortestForVariance = 8192;
@@ -38,9 +38,14 @@ internal sealed class PowerWindows(double floor)
                 squares += power * power;
             }
 
-            var window = new Sums(whole.Rounds, Shortest, Vector.Sum(sum), Vector.Sum(squares));
-            whole = whole.With(window);
-            Close(0, window);
+            var window = new Sums { FirstRound = whole.Rounds, Rounds = Shortest, Power = Vector.Sum(sum), Squares = Vector.Sum(squares) };
+            whole.Add(window);
+            Note(0, window);
+            open[0].Add(window);
+            if (open[0].Rounds == Shortest << GrowthBits)
+            {
+                CloseFullWindows();
+            }
         }
     }
 
@@ -74,7 +79,24 @@ internal sealed class PowerWindows(double floor)
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void Close(int level, Sums window)
+    private void CloseFullWindows()
+    {
+        for (int level = 1; level < Levels && open[level - 1].Rounds == (long)Shortest << GrowthBits * level; level++)
+        {
+            ref Sums window = ref open[level - 1];
+            Note(level, window);
+            if (window.Rounds >= ShortestForVariance && Shortfall(window) is var shortfall && shortfall > narrowest.StandardErrors)
+            {
+                narrowest = (window, shortfall);
+            }
+
+            open[level].Add(window);
+            window = default;
+        }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private void Note(int level, in Sums window)
     {
         ref (Sums Quietest, Sums Loudest) seen = ref extremes[level];
         if (seen.Quietest.Rounds == 0 || window.Power < seen.Quietest.Power)
@@ -85,17 +107,6 @@ internal sealed class PowerWindows(double floor)
         if (window.Power > seen.Loudest.Power)
         {
             seen.Loudest = window;
-        }
-
-        if (window.Rounds >= ShortestForVariance && Shortfall(window) is var shortfall && shortfall > narrowest.StandardErrors)
-        {
-            narrowest = (window, shortfall);
-        }
-
-        if (level + 1 < Levels && (open[level] = open[level].With(window)).Rounds == Growth * window.Rounds)
-        {
-            Close(level + 1, open[level]);
-            open[level] = default;
         }
     }
 
@@ -124,10 +135,20 @@ internal sealed class PowerWindows(double floor)
         return -Surplus(window) / Math.Sqrt(4 * noise * noise * (noise * noise + 4 * noise * signal + 2 * signal * signal) / window.Rounds);
     }
 
-    private readonly record struct Sums(long FirstRound, long Rounds, double Power, double Squares)
+    private struct Sums
     {
-        public double Mean => Power / Rounds;
+        public long FirstRound, Rounds;
+        public double Power, Squares;
 
-        public Sums With(Sums next) => new(Rounds == 0 ? next.FirstRound : FirstRound, Rounds + next.Rounds, Power + next.Power, Squares + next.Squares);
+        public readonly double Mean => Power / Rounds;
+
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        public void Add(in Sums next)
+        {
+            FirstRound = Rounds == 0 ? next.FirstRound : FirstRound;
+            Rounds += next.Rounds;
+            Power += next.Power;
+            Squares += next.Squares;
+        }
     }
 }

@@ -157,7 +157,7 @@ internal sealed class SampleScreen(Expectation expected, long rounds, IRandomSou
             Fatal = double.IsFinite(needed) ? null : Dither.TooCoarse(Grid.Step, expected.Detector);
             DitherNoise = Math.Max(expected.DitherNoise, Fatal is null ? needed : 0);
         }
-        else if (blocks % BlocksBetweenGrids == 0 && re.Length >= GridRounds
+        else if (blocks % BlocksBetweenGrids == 0 && re.Length >= GridRounds && Grid.SharesLevels(re[..GridRounds], im[..GridRounds])
             && Grid.AlongAxes(re[..GridRounds].ToArray(), im[..GridRounds].ToArray(), blur: 0).Step > Math.Max(1.5 * Grid.Step, 0.005))
         {
             Fatal ??= new(FaultKind.CoarseGrid, $"change to a coarser grid before round {seen}; keep the digitiser's range fixed during a session");

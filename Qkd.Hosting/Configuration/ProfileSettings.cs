@@ -27,22 +27,23 @@ internal static class ProfileSettings
 
     public static readonly Setting[] All = [Profile, PKey, Delta, DeltaS, Radii, KeyRadii, DiscardRadius, Alpha, Cutoff];
 
-    public static SettingsChoice Read(SettingValues values)
+    /// <param name="usual">Takes the place of the default profile, where none is given or implied.</param>
+    public static SettingsChoice Read(SettingValues values, Profile? usual = null)
     {
         double[]? List(Setting<double[]> radii) => values.Has(radii) ? values.Get(radii) : null;
         var choice = new SettingsChoice(
-            Implied(values) ?? values.Get(Profile), values.Find(LinkSettings.Gamma), values.Find(PKey), values.Find(Delta), values.Find(DeltaS),
+            Implied(values, usual) ?? values.Get(Profile), values.Find(LinkSettings.Gamma), values.Find(PKey), values.Find(Delta), values.Find(DeltaS),
             values.Find(DiscardRadius), values.Find(Alpha), (int)values.Get(Cutoff), List(Radii), List(KeyRadii));
         // Pinning them once refuses values that contradict each other before any work begins.
         choice.Pin(Profiles.Table(choice.Profile)[0].Point);
         return choice;
     }
 
-    private static Profile? Implied(SettingValues values) => values.Has(Profile) ? null
+    private static Profile? Implied(SettingValues values, Profile? usual) => values.Has(Profile) ? null
         : values.Has(Delta) || values.Has(DeltaS) ? Solver.Tuning.Profile.Paper
         : values.Has(KeyRadii) ? Solver.Tuning.Profile.Soft
         : values.Has(Radii) || values.Has(DiscardRadius) ? Solver.Tuning.Profile.Fine
-        : null;
+        : usual;
 
     private static Setting<double[]> RadiusList(string name, string help) => new(name, "R1,R2,...", help, null,
         text => Array.ConvertAll(text.Split(','), radius => Setting.ParseNumber(radius, SmallestRadius, LargestRadius)));

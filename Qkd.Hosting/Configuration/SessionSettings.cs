@@ -61,8 +61,7 @@ internal static class SessionSettings
     {
         Rounds = values.Get(LinkSettings.Rounds),
         Sessions = values.Find(Sessions) ?? 0,
-        Choice = ProfileSettings.Read(
-            DeviceSettings.DeliversSamples(values) || values.Has(ProfileSettings.Profile) ? values : values.With(ProfileSettings.Profile, Profile.Paper)),
+        Choice = ProfileSettings.Read(values, DeviceSettings.DeliversSamples(values) ? null : Profile.Paper),
         Channel = values.Channel(),
         ChannelStated = DeviceSettings.IsSimulator(values) || values.Has(LinkSettings.Distance),
         Detector = values.Detector(),

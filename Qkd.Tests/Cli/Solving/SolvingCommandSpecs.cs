@@ -54,6 +54,24 @@ public class SolvingCommandSpecs
     public void Radii_imply_their_profile(string profile, params string[] options) =>
         Assert.Equal(profile, $"{Profiles.Of(Assert.Single(Read(options)).Settings)}");
 
+    [Theory]
+    [InlineData("Paper", "rounds", "1e6")]
+    [InlineData("Fine", "radii", "1,2,3")]
+    public void Radii_imply_it_also_for_a_receiver_that_sends_outcomes(string profile, string option, string value)
+    {
+        var given = new Dictionary<string, string>
+        {
+            ["transmitter"] = "tcp://127.0.0.1:1",
+            ["receiver"] = "tcp://127.0.0.1:2",
+            ["receiver-sends"] = "outcomes",
+            ["gamma"] = "0.9",
+            ["eta-d"] = "0.55",
+            [option] = value,
+        };
+
+        Assert.Equal(profile, $"{SessionSettings.Read(new SettingValues(given)).Policy.Choice.Profile}");
+    }
+
     [Fact]
     [Trait("Category", "Slow")]
     public async Task A_database_is_built_resumed_exported_imported_and_verified()

@@ -2,6 +2,7 @@ using Qkd.Solver.Model;
 using Qkd.Solver.Tradeoff;
 using Qkd.Stages.Decision;
 using Qkd.Stages.Estimation;
+using Qkd.Stages.Phase;
 using Qkd.Stages.Records;
 using Qkd.Stages.Screening;
 using static Qkd.Stages.Audit.AuditCheck;
@@ -86,6 +87,8 @@ internal sealed class SessionAudit(
             "the decision's id, α, κ or f is not the certified entry's")
         ?? Unless(!ClaimsKey || report.AssumesCutoff || !entry.AssumesCutoff, "the report assumes no cutoff, but its certificate does")
         ?? Unless(decision.Candidates >= 1, $"{decision.Candidates} candidates: there must be at least one")
+        ?? Unless(report.Tracking is null || decision.Candidates >= Pilots.Levels,
+            $"{decision.Candidates} candidates: a session that tracks the phase chose among {Pilots.Levels} shares of pilots")
         ?? Unless(decision is { EpsilonPa: > 0 and <= LargestEpsilon, EpsilonEc: >= 0 and <= LargestEpsilon },
             $"εPA and εEC must be probabilities of at most {LargestEpsilon}");
 

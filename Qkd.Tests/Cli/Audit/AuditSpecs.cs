@@ -39,6 +39,7 @@ public class AuditSpecs(AuditedRun run) : IClassFixture<AuditedRun>
         ["no decision"] = report => report with { Decision = null },
         ["a larger kappa"] = report => report with { Decision = report.Decision! with { Kappa = report.Decision.Kappa + 1e-3 } },
         ["no candidate"] = report => report with { Decision = report.Decision! with { Candidates = 0 } },
+        ["uncharged pilots"] = report => report with { Tracking = new TrackingReport(1000, 256, 0, 0.01) },
         ["uncharged candidates"] = report => report with { Decision = report.Decision! with { Candidates = 1000 } },
         ["a brighter source"] = report => report with { Settings = report.Settings with { Gamma = report.Settings.Gamma + 0.01 } },
         ["a missing ring"] = report => report with { Settings = report.Settings with { Rings = [null!] } },
@@ -105,6 +106,7 @@ public class AuditSpecs(AuditedRun run) : IClassFixture<AuditedRun>
     [InlineData("no decision", "key length")]
     [InlineData("a larger kappa", "decision")]
     [InlineData("no candidate", "decision")]
+    [InlineData("uncharged pilots", "decision")]
     [InlineData("uncharged candidates", "key length")]
     [InlineData("a brighter source", "validity")]
     [InlineData("a missing ring", "validity")]

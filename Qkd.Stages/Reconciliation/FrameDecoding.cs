@@ -33,7 +33,7 @@ internal abstract class FrameDecoding : IFrameDecoding
         classWeights = Arithmetic.WeightsOf(code);
         decisions = new CoreBits(code.Lifting);
         confidence = new Confidence(Arithmetic, Layout);
-        schedule = new RowSchedule(Lifted);
+        schedule = new RowSchedule(Lifted, code.Family);
         parities = Array.ConvertAll(Lifted.Rows, _ => new BitString(code.Lifting));
         int read = 0;
         foreach (CheckRow row in Lifted.SyndromeRows)

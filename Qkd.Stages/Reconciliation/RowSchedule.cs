@@ -1,11 +1,13 @@
 namespace Qkd.Stages.Reconciliation;
 
 /// <summary>The order in which the rows are updated. An iteration sweeps the extension rows once, with pauses for the others.</summary>
-internal sealed class RowSchedule(LiftedCode code)
+internal sealed class RowSchedule(LiftedCode code, MatrixFamily family)
 {
     private const int Pauses = 4;
     private const double FewestVisits = 0.2, VisitsPerRootRow = 0.35;
 
+    // A quick matrix has so few extension edges that more visits would cost more than they bring.
+    private readonly double mostVisits = family == MatrixFamily.Quick ? Pauses / 2 : Pauses;
     private readonly double[] owed = new double[code.Rows.Length];
 
     /// <summary>The rows of the next iterations, each with the number of its checks to update.</summary>
@@ -43,6 +45,6 @@ internal sealed class RowSchedule(LiftedCode code)
     private double VisitsPerIteration(CheckRow row, Confidence confidence)
     {
         double sureness = row.Columns.Aggregate(1.0, (product, column) => product * confidence[column]);
-        return Math.Clamp(VisitsPerRootRow * Math.Sqrt(sureness * code.Extension.Count), FewestVisits, Pauses);
+        return Math.Clamp(VisitsPerRootRow * Math.Sqrt(sureness * code.Extension.Count), FewestVisits, mostVisits);
     }
 }

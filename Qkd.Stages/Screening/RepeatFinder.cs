@@ -54,9 +54,10 @@ internal sealed class RepeatFinder
         return [.. windows.Take(listed).Select(found => Digest(found.Window)).Distinct().Take(most)];
     }
 
-    /// <summary>The windows are raw key.</summary>
+    /// <summary>Wipes the windows, which are raw key, and keeps the verdict.</summary>
     public void Clear()
     {
+        Sort();
         Array.Clear(ranks);
         Array.Clear(windows);
         listed = sorted = 0;

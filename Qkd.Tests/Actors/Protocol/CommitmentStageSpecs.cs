@@ -84,6 +84,22 @@ public class CommitmentStageSpecs
         Assert.Equal(["calibration", "commitment", "acquisition"], first.Seconds.Keys.Skip(1).Take(3));
     }
 
+    [Fact]
+    public async Task For_speed_the_first_entry_lies_on_the_safe_side_and_serves_the_next_calibrations()
+    {
+        await using var link = new TappedLink("goal=key-per-second sessions=3");
+        link.Start();
+
+        SessionReport[] reports = [(await link.Next()).Alice, (await link.Next()).Alice, (await link.Next()).Alice];
+
+        TradeoffEntry first = link.Alice.Tradeoffs.Find(reports[0].Decision!.Entry)!;
+        Detector trusted = reports[0].Calibration!.Trusted;
+        Assert.True(first.Detector.EtaD > trusted.EtaD && first.Detector.NuEl < trusted.NuEl);
+        Assert.All(reports, report => Assert.Equal(SessionOutcome.Key, report.Outcome));
+        Assert.Equal(first.Id, reports[1].Decision!.Entry);
+        await link.AssertEqualKeys();
+    }
+
     [Theory]
     [InlineData(0.00001, 0, true)]
     [InlineData(0.002, 0, false)]

@@ -87,6 +87,22 @@ public sealed class ClassSpecs : IDisposable
         Assert.InRange(Enumerable.Range(1, 3).Average(seed => Efficiency(key, null, (ulong)seed)), 0.98, 1);
     }
 
+    [Theory]
+    [InlineData(1, 0.9, "Quick")]
+    [InlineData(5, DecodingEffort.QuickEfficiency, "Quick")]
+    [InlineData(25, 0.9, "Quick")]
+    [InlineData(5, 0.95, "Soft")]
+    public void A_low_aim_takes_a_quick_matrix_and_is_met(double distanceKm, double efficiency, string family)
+    {
+        RawKeyChannel key = SoftLink.Key(distanceKm, 1 << 20);
+        FrameCode code = FramePlan.For(key, efficiency).Single();
+
+        FrameOutcome outcome = SimulatedFrame.Decode(device, [new(code, seed: 1)], cancellation: TestContext.Current.CancellationToken)[0];
+
+        Assert.Equal((family, true), (code.Family.ToString(), outcome.Correct));
+        Assert.Equal(efficiency, (code.FreeBits - outcome.RescueBits) / key.Capacity / code.KeyBits, 0.01);
+    }
+
     [Fact]
     public void Two_parties_agree_through_frames_of_a_key_sorted_by_class()
     {

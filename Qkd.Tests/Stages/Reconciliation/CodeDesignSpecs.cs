@@ -6,13 +6,18 @@ namespace Qkd.Tests.Stages.Reconciliation;
 public class CodeDesignSpecs
 {
     [Theory]
-    [InlineData(false)]
-    [InlineData(true)]
-    public void Density_evolution_foretells_the_decoders_iterations(bool soft)
+    [InlineData("Plain", 0.94)]
+    [InlineData("Soft", 0.94)]
+    [InlineData("Quick", 0.92)]
+    public void Density_evolution_foretells_the_decoders_iterations(string name, double efficiency)
     {
+        MatrixFamily family = Enum.Parse<MatrixFamily>(name);
         const int Rows = 150, Lifting = 4000;
-        var code = new FrameCode(Rows * Lifting, Lifting, 0.3, 0.001) { SoftMatrix = soft };
-        var trial = new Trial(new Draft(code.Matrix, soft), Rows, directShare: soft ? code.Matrix.DirectShare(Rows) : null) { Efficiency = 0.94 };
+        var code = new FrameCode(Rows * Lifting, Lifting, 0.3, 0.001) { Family = family };
+        var trial = new Trial(new Draft(code.Matrix, family), Rows, directShare: code.Matrix.IsSoft ? code.Matrix.DirectShare(Rows) : null)
+        {
+            Efficiency = efficiency,
+        };
         var key = RawKeyChannel.Expected(trial.Channel.Classes, code.KeyBits);
         code = ClassPlan.Place(code, Array.ConvertAll(key.ClassBits, bits => (int)bits), key.Classes);
         using IDecoderDevice device = DecoderDevices.Open(DecoderChoice.Cpu, Assert.Fail);
@@ -29,7 +34,7 @@ public class CodeDesignSpecs
     [Trait("Category", "Slow")]
     public void Every_shipped_matrix_comes_near_capacity_over_its_range()
     {
-        foreach (IReadOnlyList<BaseMatrix> family in new[] { BaseMatrix.Plain, BaseMatrix.Soft })
+        foreach (IReadOnlyList<BaseMatrix> family in new[] { BaseMatrix.Of(MatrixFamily.Plain), BaseMatrix.Of(MatrixFamily.Soft) })
         {
             foreach ((int index, BaseMatrix matrix) in family.Index())
             {
@@ -47,10 +52,27 @@ public class CodeDesignSpecs
     }
 
     [Fact]
+    [Trait("Category", "Slow")]
+    public void Every_quick_matrix_clears_its_highest_aim_with_fewer_edges_than_a_soft_one()
+    {
+        IReadOnlyList<BaseMatrix> family = BaseMatrix.Of(MatrixFamily.Quick);
+        foreach ((int index, BaseMatrix matrix) in family.Index())
+        {
+            Assert.All([matrix.LeastRows, index + 1 < family.Count ? family[index + 1].LeastRows - 1 : 1200], rows =>
+            {
+                MatrixCheck check = MatrixCheck.Of(matrix, rows);
+                Assert.InRange(check.In100, DecodingEffort.QuickEfficiency, 1);
+                Assert.InRange(check.Risk, 0, 1e-7);
+                Assert.InRange(check.EdgesPerBit / MatrixCheck.Of(BaseMatrix.For(rows, MatrixFamily.Soft), rows).EdgesPerBit, 0, 0.85);
+            });
+        }
+    }
+
+    [Fact]
     public void A_designed_matrix_is_better_than_its_first_guess_and_the_decoder_can_read_it()
     {
         using var folder = new TempFolder();
-        File.WriteAllText(folder["plain-76.txt"], new Draft(BaseMatrix.For(76, soft: false), soft: false).ToString());
+        File.WriteAllText(folder["plain-76.txt"], new Draft(BaseMatrix.For(76, MatrixFamily.Plain), MatrixFamily.Plain).ToString());
         double Design(string effort)
         {
             string[] design = ["design", folder["soft-60.txt"], "--from", folder["plain-76.txt"], "--to", "62", "--iterations", "25"];

@@ -66,9 +66,9 @@ public class FrameEncoderSpecs
     [Fact]
     public void The_codes_are_those_that_other_nodes_use()
     {
-        byte[] sent = [.. BaseMatrix.Plain.SelectMany(matrix =>
+        byte[] sent = [.. BaseMatrix.Of(MatrixFamily.Plain).SelectMany(matrix =>
         {
-            var code = new FrameCode((matrix == BaseMatrix.Plain[^1] ? 2300 : matrix.LeastRows + 19) * 100, 100, 0.3, 0.01);
+            var code = new FrameCode((matrix == BaseMatrix.Of(MatrixFamily.Plain)[^1] ? 2300 : matrix.LeastRows + 19) * 100, 100, 0.3, 0.01);
             var key = BitString.FromPacked([.. Enumerable.Range(0, code.KeyBits / 8 + 1).Select(i => (byte)(i * 37 % 251))], code.KeyBits);
             var encoder = new FrameEncoder(code, key);
             return encoder.Syndrome.ToPacked().Concat(encoder.Rescue(12)!.ToPacked());
@@ -77,12 +77,15 @@ public class FrameEncoderSpecs
         Assert.Equal("505E49C71A094B74", Convert.ToHexString(SHA256.HashData(sent))[..16]);
     }
 
-    [Fact]
-    public void The_soft_codes_and_their_placement_are_those_that_other_nodes_use()
+    [Theory]
+    [InlineData("Soft", "3754A119D18B1985")]
+    [InlineData("Quick", "B742DC52A9CC0B00")]
+    public void The_soft_codes_and_their_placement_are_those_that_other_nodes_use(string name, string digest)
     {
-        byte[] sent = [.. BaseMatrix.Soft.SelectMany(matrix =>
+        MatrixFamily family = Enum.Parse<MatrixFamily>(name);
+        byte[] sent = [.. BaseMatrix.Of(family).SelectMany(matrix =>
         {
-            var code = new FrameCode(matrix.ListedRows.Length * 100 - 1, 100, 0.3, 0.01) { SoftMatrix = true };
+            var code = new FrameCode(matrix.ListedRows.Length * 100 - 1, 100, 0.3, 0.01) { Family = family };
             int direct = code.DirectBits;
             code = code with { Classes = [new(900, 700, 0.4), new(code.KeyBits - 1900, direct - 800, 0.3), new(1000, 100, 0.1)] };
             var key = BitString.FromPacked([.. Enumerable.Range(0, code.KeyBits / 8 + 1).Select(i => (byte)(i * 37 % 251))], code.KeyBits);
@@ -90,11 +93,11 @@ public class FrameEncoderSpecs
             return encoder.Syndrome.ToPacked().Concat(encoder.Rescue(12)!.ToPacked());
         })];
 
-        Assert.Equal("3754A119D18B1985", Convert.ToHexString(SHA256.HashData(sent))[..16]);
+        Assert.Equal(digest, Convert.ToHexString(SHA256.HashData(sent))[..16]);
     }
 
     [Fact]
-    public void Every_matrix_keeps_what_the_decoders_rely_on() => Assert.All(BaseMatrix.Plain.Concat(BaseMatrix.Soft), matrix =>
+    public void Every_matrix_keeps_what_the_decoders_rely_on() => Assert.All(Enum.GetValues<MatrixFamily>().SelectMany(BaseMatrix.Of), matrix =>
     {
         int[][] exact = [.. matrix.Core, .. matrix.Rescue], rows = [.. exact, .. Enumerable.Range(0, 2200).Select(matrix.Extension)];
         Assert.Equal((BaseMatrix.CoreRows, BaseMatrix.RescueRows), (matrix.Core.Length, matrix.Rescue.Length));

@@ -48,7 +48,7 @@ internal static class Lockstep
 
     private static SimulatedFrame Soft(RawKeyChannel key, int lifting, ulong seed)
     {
-        var code = new FrameCode((int)key.Bits, lifting, key.ErrorRate, 0.01) { SoftMatrix = true };
+        var code = new FrameCode((int)key.Bits, lifting, key.ErrorRate, 0.01) { Family = MatrixFamily.Soft };
         return new SimulatedFrame(ClassPlan.Place(code, Array.ConvertAll(key.ClassBits, bits => (int)bits), key.Classes), seed);
     }
 

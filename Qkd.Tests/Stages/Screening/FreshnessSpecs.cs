@@ -23,6 +23,18 @@ public class FreshnessSpecs
         Assert.Contains("repeat themselves", FaultOf(round => Fresh[round < leadIn ? round : leadIn + (round - leadIn) % period]));
 
     [Fact]
+    public void A_buffer_that_is_sent_twice_is_named_by_its_first_rounds_even_after_wiping()
+    {
+        ByteScreen screen = Screened([.. Fresh[..200_000], .. Fresh[50_000..150_000]]);
+        screen.Dispose();
+
+        long[] rounds = [.. screen.FindFault()!.Reason.Split(' ').Where(word => char.IsDigit(word[0])).Select(long.Parse)];
+
+        Assert.Equal(150_000, rounds[0] - rounds[1]);
+        Assert.InRange(rounds[0], 200_000, 201_000);
+    }
+
+    [Fact]
     public void A_loop_in_one_quadrature_is_found() =>
         Assert.Contains("repeat themselves", FaultOf(round => Fresh[round] & 1 | Fresh[round % 40_000] & 2));
 

@@ -3,6 +3,7 @@ using Qkd.Drivers.Simulation;
 using Qkd.Solver.Model;
 using Qkd.Solver.Tuning;
 using Qkd.Stages.Estimation;
+using Qkd.Stages.Screening;
 using Qkd.Trials.Screening;
 using static Qkd.Trials.Screening.Distortions;
 
@@ -73,6 +74,17 @@ public class SampleScreenSpecs
         Assert.Null(FaultOf(Digitised(EightBitStep), EightBitStep));
         Assert.Contains("use more bits", FaultOf(Digitised(0.5), 0.5));
         Assert.Contains("coarser grid", FaultOf(light => light.Round < 100_000 ? light.Sample : Digitised(EightBitStep)(light), rounds: 600_000));
+    }
+
+    [Theory]
+    [InlineData(0, 0.7, false)]
+    [InlineData(0.005, 0.7, true)]
+    [InlineData(0.005, 30, true)]
+    public void The_quick_look_for_levels_misses_no_grid_that_would_end_a_session(double step, double spread, bool found)
+    {
+        double[] values = [.. RecordedLink.Noise(2048, 2, seed: 4).Select(y => spread * y.Real)];
+
+        Assert.Equal(found, Grid.SharesLevels([], [.. values.Select(value => (float)(step == 0 ? value : step * Math.Round(value / step)))]));
     }
 
     // Without the dither or the gain, the excess noise would be off by more than 1 SNU.

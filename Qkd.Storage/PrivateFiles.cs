@@ -53,7 +53,10 @@ internal static class PrivateFiles
         if (OperatingSystem.IsWindows())
         {
             const FileSystemRights Rights = FileSystemRights.Read | FileSystemRights.Write | FileSystemRights.Synchronize;
-            return new FileInfo(path).Create(mode, Rights, share, bufferSize: 1, FileOptions.None, OwnerOnly<FileSecurity>(InheritanceFlags.None));
+            new FileInfo(path).Create(mode, Rights, share, bufferSize: 1, FileOptions.None, OwnerOnly<FileSecurity>(InheritanceFlags.None)).Dispose();
+
+            // A stream that was made with an access list does not know its file's name.
+            return new FileStream(path, FileMode.Open, FileAccess.ReadWrite, share, bufferSize: 0);
         }
 
         return new FileStream(path, new FileStreamOptions

@@ -46,8 +46,7 @@ internal sealed class DeviceConnection(DeviceAddress address, StreamRole role, T
         try
         {
             frames = new FrameStream(Connect(cancellation), timeout);
-            frames.WriteGreeting(StreamRole.Host, simulated: false, cancellation);
-            Simulated = frames.ReadGreeting(role, cancellation);
+            Simulated = frames.Greet(StreamRole.Host, ownIsSimulated: false, role, cancellation);
             frames.Write(FrameType.Session, 0, WriteSession(request), cancellation);
             roundsLeft = request.Rounds;
         }

@@ -21,17 +21,15 @@ internal sealed class FrameStream(Stream stream, TimeSpan timeout) : IDisposable
 
     private static ReadOnlySpan<byte> Magic => "QKDS"u8;
 
-    public void WriteGreeting(StreamRole role, bool simulated, CancellationToken cancellation)
-    {
-        byte[] greeting = [.. Magic, 0, 0, (byte)role, simulated ? (byte)1 : (byte)0];
-        BinaryPrimitives.WriteUInt16LittleEndian(greeting.AsSpan(4), StreamFormat.Version);
-        Within(deadline => stream.WriteAsync(greeting, deadline), cancellation);
-    }
-
     /// <summary>Returns whether the other end says that it is simulated.</summary>
-    public bool ReadGreeting(StreamRole expected, CancellationToken cancellation)
+    public bool Greet(StreamRole own, bool ownIsSimulated, StreamRole expected, CancellationToken cancellation)
     {
-        Within(deadline => stream.ReadExactlyAsync(header, 0, GreetingBytes, deadline), cancellation);
+        byte[] greeting = [.. Magic, 0, 0, (byte)own, ownIsSimulated ? (byte)1 : (byte)0];
+        BinaryPrimitives.WriteUInt16LittleEndian(greeting.AsSpan(4), StreamFormat.Version);
+
+        // Both at once: on a Windows pipe without a buffer, a write waits for the other end's read.
+        Within(deadline => new(Task.WhenAll(
+            stream.WriteAsync(greeting, deadline).AsTask(), stream.ReadExactlyAsync(header, 0, GreetingBytes, deadline).AsTask())), cancellation);
         (ushort version, var role, byte simulated) = (BinaryPrimitives.ReadUInt16LittleEndian(header.AsSpan(4)), (StreamRole)header[6], header[7]);
         Require(header.AsSpan().StartsWith(Magic), "it does not speak the device stream: its first bytes are not QKDS");
         Require(version == StreamFormat.Version,

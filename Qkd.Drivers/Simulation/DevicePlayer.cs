@@ -29,8 +29,7 @@ internal sealed class DevicePlayer(SimulatedLink link, FrameType sends, TimeSpan
         AcquisitionRequest? request = null;
         try
         {
-            frames.WriteGreeting(sends == FrameType.Symbols ? StreamRole.Transmitter : StreamRole.Receiver, simulated: true, cancellation);
-            frames.ReadGreeting(StreamRole.Host, cancellation);
+            frames.Greet(sends == FrameType.Symbols ? StreamRole.Transmitter : StreamRole.Receiver, ownIsSimulated: true, StreamRole.Host, cancellation);
             (FrameType type, ReadOnlyMemory<byte> payload) = frames.Read(cancellation);
             StreamFormat.Require(type == FrameType.Session, $"it sent a {type} frame where Session was due");
             request = StreamFormat.ReadSession(payload.Span);

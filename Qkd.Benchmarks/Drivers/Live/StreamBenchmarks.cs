@@ -43,8 +43,7 @@ public class StreamBenchmarks
     private void Send(DeviceListener listener)
     {
         using var frames = new FrameStream(listener.Accept(CancellationToken.None), Patience);
-        frames.WriteGreeting(StreamRole.Receiver, simulated: true, CancellationToken.None);
-        frames.ReadGreeting(StreamRole.Host, CancellationToken.None);
+        frames.Greet(StreamRole.Receiver, ownIsSimulated: true, StreamRole.Host, CancellationToken.None);
         frames.Read(CancellationToken.None);
         frames.Write(FrameType.Ready, 0, [], CancellationToken.None);
         for (int sent = 0; sent < Rounds; sent += FrameRounds)

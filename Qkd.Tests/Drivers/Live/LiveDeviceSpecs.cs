@@ -86,7 +86,7 @@ public sealed class LiveDeviceSpecs : IAsyncDisposable
         // Callbacks run last to first, so this one lets the transfer see the cancellation before the rest of the server does.
         using CancellationTokenRegistration delay = stopping.Token.Register(() => stopped.Wait(TimeSpan.FromSeconds(5)));
         using var host = new FrameStream(await alice.Address.ConnectAsync(stopping.Token), Patience);
-        host.ReadGreeting(StreamRole.Transmitter, stopping.Token);
+        host.Greet(StreamRole.Host, ownIsSimulated: false, StreamRole.Transmitter, stopping.Token);
         await stopping.CancelAsync();
 
         Assert.Null(await Record.ExceptionAsync(() => playing));

@@ -46,10 +46,12 @@ internal static class Privacy
             return ((int)File.GetUnixFileMode(path) & 0b111_111) == 0;
         }
 
+        // The system's account is to Windows what root is to Unix, and Wine lists it for every file.
         using var user = WindowsIdentity.GetCurrent();
+        var system = new SecurityIdentifier(WellKnownSidType.LocalSystemSid, null);
         foreach (FileSystemAccessRule rule in Security(path).GetAccessRules(true, true, typeof(SecurityIdentifier)))
         {
-            if (rule.AccessControlType == AccessControlType.Allow && rule.IdentityReference != user.User)
+            if (rule.AccessControlType == AccessControlType.Allow && rule.IdentityReference != user.User && rule.IdentityReference != system)
             {
                 return false;
             }

@@ -22,8 +22,13 @@ internal sealed record CommandResult(int ExitCode, string Output, string Error)
 /// <summary>Runs the built command as a process of its own, as a user would.</summary>
 internal static class QkdCommand
 {
+    /// <summary>A self-contained build for Windows, as Wine runs it, has no dotnet to start.</summary>
+    private static readonly string[] Command = File.Exists(Path.Combine(AppContext.BaseDirectory, "coreclr.dll"))
+        ? [Path.Combine(AppContext.BaseDirectory, "Qkd.Cli.exe")]
+        : ["dotnet", Path.Combine(AppContext.BaseDirectory, "Qkd.Cli.dll")];
+
     public static ProcessStartInfo StartInfo(params string[] arguments) =>
-        new("dotnet", [Path.Combine(AppContext.BaseDirectory, "Qkd.Cli.dll"), .. arguments])
+        new(Command[0], [.. Command[1..], .. arguments])
         {
             RedirectStandardOutput = true,
             RedirectStandardError = true,

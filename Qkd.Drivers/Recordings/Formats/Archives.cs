@@ -24,7 +24,7 @@ internal static class Archives
         };
         bool named = source.Extension is ".gz" or ".tgz" or ".bz2" or ".xz";
         return packing is var (name, unpack) && (named || !onlyByName)
-            ? (name, new ByteSource(named ? Path.ChangeExtension(source.Name, null) : source.Name, () => unpack(source.Open())))
+            ? (name, new ByteSource(named ? Path.ChangeExtension(source.Name, null) : source.Name, () => Unpack(source.Open(), unpack)))
             : null;
     }
 
@@ -45,6 +45,20 @@ internal static class Archives
         }
 
         return zip;
+    }
+
+    // bzip2 reads its first block at once. A file that it left open on failing would stay locked on Windows.
+    private static Stream Unpack(Stream packed, Func<Stream, Stream> unpack)
+    {
+        try
+        {
+            return unpack(packed);
+        }
+        catch
+        {
+            packed.Dispose();
+            throw;
+        }
     }
 
     private static bool IsZip(ReadOnlySpan<byte> head) => head.StartsWith("PK\u0003\u0004"u8);

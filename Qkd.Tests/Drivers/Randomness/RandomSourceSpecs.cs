@@ -114,8 +114,9 @@ public sealed class RandomSourceSpecs : IDisposable
     {
         File.WriteAllBytes(folder["shared"], healthy);
         var source = DeviceSettings.ReadRandomness(SettingValues.None.With(DeviceSettings.RandomSource, folder["shared"]));
+        using var alices = (QrngSource)source.Open(Party.Alice, "seeds");
 
-        byte[] first = Draw(source.Open(Party.Alice, "seeds"), 32), second = Draw(source.Open(Party.Bob, "designations"), 32);
+        byte[] first = Draw(alices, 32), second = Draw(source.Open(Party.Bob, "designations"), 32);
 
         Assert.Equal(healthy[..64], (byte[])[.. first, .. second]);
     }

@@ -6,7 +6,7 @@ namespace Qkd.Stages;
 /// </summary>
 internal static class Heap
 {
-    private const long LargeBytes = 60 << 20, SlackBytes = 192 << 20;
+    private const long LargeBytes = 60 << 20, SlackBytes = 96 << 20;
 
     private static long liveBytes;
 

@@ -27,7 +27,8 @@ internal sealed class Histogram(double floor)
     {
         Span<int> bins = stackalloc int[re.Length - re.Length % Vector<float>.Count];
         Span<Vector<int>> found = MemoryMarshal.Cast<int, Vector<int>>(bins);
-        ReadOnlySpan<Vector<float>> x = MemoryMarshal.Cast<float, Vector<float>>(re)[..found.Length], y = MemoryMarshal.Cast<float, Vector<float>>(im)[..found.Length];
+        ReadOnlySpan<Vector<float>> x = MemoryMarshal.Cast<float, Vector<float>>(re)[..found.Length];
+        ReadOnlySpan<Vector<float>> y = MemoryMarshal.Cast<float, Vector<float>>(im)[..found.Length];
         var binsPerUnit = new Vector<float>(1 / binWidth);
         for (int i = 0; i < found.Length; i++)
         {

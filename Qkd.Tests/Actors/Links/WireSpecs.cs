@@ -10,7 +10,8 @@ public class WireSpecs
     public void The_messages_have_the_shapes_of_this_wire_version()
     {
         IEnumerable<string> shapes = Wire.Types.Where(type => type.Namespace!.StartsWith("Qkd.", StringComparison.Ordinal)).Select(type =>
-            $"{type} {string.Join(' ', Wire.FieldsOf(type).Select(field => $"{field.FieldType} {field.Name}"))} {(type.IsEnum ? string.Join(' ', type.GetEnumNames()) : "")}");
+            $"{type} {string.Join(' ', Wire.FieldsOf(type).Select(field => $"{field.FieldType} {field.Name}"))} "
+            + $"{(type.IsEnum ? string.Join(' ', type.GetEnumNames()) : "")}");
 
         string digest = Convert.ToHexStringLower(SHA256.HashData(Encoding.UTF8.GetBytes(string.Join('\n', shapes.Order(StringComparer.Ordinal)))), 0, 8);
 

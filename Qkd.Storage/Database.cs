@@ -15,13 +15,8 @@ internal sealed class Database : IDisposable
     /// <param name="migrations">Script i takes format version i to i + 1. Released scripts never change.</param>
     public Database(string path, string pragmas, params string[] migrations)
     {
-        if (!File.Exists(path))
-        {
-            PrivateFiles.CreateFolder(Path.GetDirectoryName(Path.GetFullPath(path))!);
-            // SQLite gives its journals the mode of the main file.
-            PrivateFiles.Open(path, FileMode.OpenOrCreate).Dispose();
-        }
-
+        // On Unix, SQLite gives its journals the mode of the main file.
+        PrivateFiles.CreateIfMissing(path);
         connection = new SqliteConnection(new SqliteConnectionStringBuilder { DataSource = path, Pooling = false }.ToString());
         try
         {

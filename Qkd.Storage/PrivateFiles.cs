@@ -31,6 +31,16 @@ internal static class PrivateFiles
         file.Flush(flushToDisk: true);
     }
 
+    /// <summary>Leaves an empty file, and its folder, for another writer to fill. One that exists is not touched.</summary>
+    public static void CreateIfMissing(string path)
+    {
+        if (!File.Exists(path))
+        {
+            CreateFolder(Path.GetDirectoryName(Path.GetFullPath(path))!);
+            Open(path, FileMode.OpenOrCreate).Dispose();
+        }
+    }
+
     /// <summary>Writes a file over any that is there. A running node sees the whole of one or of the other.</summary>
     public static void Replace(string path, ReadOnlySpan<byte> content)
     {

@@ -3,12 +3,12 @@ using Qkd.Solver.Model;
 namespace Qkd.Stages.Announcement;
 
 /// <summary>
-/// What Bob announces of every round, as a small number: a test, a discard, or a kept key round in some cell.
+/// What Bob announces of every round, as a small number: 0 for a test, or a discard, or a kept key round in some cell.
 /// A key round's kind is 1 + (255 − outcome) / 4, which drops the two key bits.
 /// </summary>
 internal static class RoundKinds
 {
-    public const int Test = 0, Discarded = 2;
+    public const int Discarded = 2;
 
     public static int OfCell(int cell) => cell == 0 ? 1 : cell + 2;
 

@@ -19,7 +19,12 @@ internal sealed class KeyFile : IDisposable
     public KeyFile(string path)
     {
         Path = path;
-        CreateJournal($"{path}-journal");
+        if (OperatingSystem.IsWindows())
+        {
+            // The journal holds key too, and one that SQLite made would have the rights of a folder that may be open to all.
+            PrivateFiles.CreateIfMissing($"{path}-journal");
+        }
+
         Database = new Database(path, Pragmas, KeySchema.Version1, KeySchema.Version2);
         Steps = new StepLog(Database);
         witness = new StepWitness(System.IO.Path.ChangeExtension(path, "step"));
@@ -88,15 +93,5 @@ internal sealed class KeyFile : IDisposable
     {
         bool wentBack = witness.Read() is var (store, number) && Steps.Latest is var latest && store == latest.Store && number > latest.Number;
         return books with { Discord = wentBack ? Discord.WentBack : books.Discord };
-    }
-
-    // The journal holds key too. On Windows, one that SQLite made would have the rights of a folder that may be open to all.
-    private static void CreateJournal(string journal)
-    {
-        if (OperatingSystem.IsWindows() && !File.Exists(journal))
-        {
-            PrivateFiles.CreateFolder(System.IO.Path.GetDirectoryName(System.IO.Path.GetFullPath(journal))!);
-            PrivateFiles.Open(journal, FileMode.OpenOrCreate).Dispose();
-        }
     }
 }

@@ -77,7 +77,7 @@ public class CrashSpecs
     [Fact, Trait("Category", "Slow")]
     public async Task Bob_solves_alone_when_his_solver_dies()
     {
-        await using var lab = new TestLab(("solvers", "1"), ("solve-wait", "2"));
+        await using var lab = new TestLab(("solvers", "1"), ("solve-wait", "2"), TestLab.SolvingEverySession);
         await lab.StartAll();
         await lab.Until("bob", "has had an entry from the solver", status => status.Live!.Workers is [{ Role: "solver", JobsDone: > 0 }]);
         await AssertKilled(await lab.Start("solver-1", "solving"));

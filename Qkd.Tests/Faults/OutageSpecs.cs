@@ -66,7 +66,7 @@ public class OutageSpecs
     [Fact]
     public async Task SIGTERM_stops_each_role_cleanly_in_mid_session()
     {
-        await using var lab = new TestLab(("solvers", "1"));
+        await using var lab = new TestLab(("solvers", "1"), TestLab.SolvingEverySession);
         await lab.StartAll();
         foreach (string node in lab.Cabled.Nodes.Keys)
         {

@@ -23,6 +23,9 @@ internal sealed class TestLab : IAsyncDisposable
         ["log-level"] = "information",
     };
 
+    /// <summary>For key a second Bob reuses an entry for as long as it is near, and then a solver gets work only by chance.</summary>
+    public static readonly (string, string) SolvingEverySession = ("goal", "key-per-round");
+
     private readonly TempFolder folder = new();
     private readonly Dictionary<string, NodeProcess> running = [];
     private readonly ConcurrentQueue<string> log = new();

@@ -28,7 +28,7 @@ public class MonitoredLabSpecs
     public async Task A_session_is_one_trace_across_four_nodes_and_Prometheus_sees_its_key()
     {
         await using Collector collector = await Collector.Start();
-        await using var lab = new TestLab(("solvers", "1"), ("sessions", "0")) { Environment = collector.Variables };
+        await using var lab = new TestLab(("solvers", "1"), ("sessions", "0"), TestLab.SolvingEverySession) { Environment = collector.Variables };
         await lab.StartAll();
 
         // The first sessions may begin before the solver has joined.

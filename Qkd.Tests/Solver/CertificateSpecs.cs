@@ -8,11 +8,12 @@ public class CertificateSpecs
 {
     private static readonly double[] Hostile = [double.NaN, double.PositiveInfinity, double.MaxValue, -1e300, 1e-300, double.Epsilon, 0, -1, 1e9];
 
+    // An entry's κ keeps a spare rounding margin for other machines: 5e-8 here, and 1.1e-7 with key cells.
     [Theory]
-    [InlineData("Paper")]
-    [InlineData("Fine")]
-    [InlineData("Soft")]
-    public void Every_alteration_in_Eves_favour_is_refused(string profile)
+    [InlineData("Paper", 1e-7)]
+    [InlineData("Fine", 1e-7)]
+    [InlineData("Soft", 2e-7)]
+    public void Every_alteration_in_Eves_favour_is_refused(string profile, double excessBits)
     {
         TradeoffEntry e = Links.Solve(Enum.Parse<Profile>(profile), Links.At(5, 1e7));
         ProtocolSettings s = e.Settings;
@@ -20,7 +21,7 @@ public class CertificateSpecs
         double[] Raised(int orbit) => [.. e.F.Select((f, symbol) => orbits.Of(symbol) == orbit ? f + 1e-4 : f)];
         TradeoffEntry[] altered =
         [
-            e with { Kappa = e.Kappa + 3e-7 },
+            e with { Kappa = e.Kappa + excessBits },
             e with { F = Raised(0) },
             e with { F = Raised(orbits.FirstKey) },
             e with { F = [e.F[0] + 1e-9, .. e.F[1..]] },
@@ -71,7 +72,7 @@ public class CertificateSpecs
             _ => value * (1 + 1e-4 * (random.NextDouble() - 0.5)),
         })];
 
-        for (int trial = 0; trial < 150; trial++)
+        for (int trial = 0; trial < 900; trial++)
         {
             (double[] state, double[] y, Tail? tail) = honest.Certificate;
             Certificate spoilt = (trial % 3) switch

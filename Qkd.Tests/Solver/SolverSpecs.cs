@@ -8,6 +8,18 @@ namespace Qkd.Tests.Solver;
 public class SolverSpecs
 {
     [Theory]
+    [InlineData(0, 1e9, 0, 1, 0)]
+    [InlineData(5, 1e3, 0.005, 0.55, 0.0775)]
+    [InlineData(100, 1e9, 0.005, 0.55, 0.0775)]
+    [InlineData(300, 1e6, 0, 0.01, 5)]
+    [InlineData(5, 1e7, 2, 1, 0)]
+    public void Extreme_links_are_solved_within_the_working_size(double km, double rounds, double xi, double etaD, double nuEl)
+    {
+        var link = new LinkModel(Channel.AtDistance(km, xi), new Detector(etaD, nuEl), (long)rounds);
+        Assert.All([Profile.Paper, Profile.Fine], profile => AssertConverges(link.ProblemAt(Profiles.Choose(new SettingsChoice(profile), link))));
+    }
+
+    [Theory]
     [InlineData(0, 1e6, 0, 1, 0)]
     [InlineData(5, 1e3, 0.005, 0.55, 0.0775)]
     [InlineData(100, 1e9, 0.005, 0.55, 0.0775)]
@@ -28,24 +40,24 @@ public class SolverSpecs
     public void Harder_links_are_solved(string profile, double km, double rounds, double xi, double etaD, double nuEl) => AssertTight(
         Links.Solve(Enum.Parse<Profile>(profile), new LinkModel(Channel.AtDistance(km, xi), new Detector(etaD, nuEl), (long)rounds)));
 
-    [Fact]
+    [Theory, InlineData("Paper"), InlineData("Fine")]
     [Trait("Category", "Slow")]
-    public void A_fibre_far_too_noisy_for_key_loses_only_the_barrier_that_comes_with_a_reserve()
+    public void A_fibre_far_too_noisy_for_key_loses_only_the_barrier_that_comes_with_a_reserve(string profile)
     {
         var link = new LinkModel(Channel.AtDistance(5, excessNoise: 2), new Detector(1, 0), 10_000_000);
-        TradeoffEntry entry = Links.Solve(Profile.Fine, link);
+        TradeoffEntry entry = Links.Solve(Enum.Parse<Profile>(profile), link);
 
         Assert.Null(CertificateChecker.FindUnproven(entry));
         Assert.InRange(entry.Kappa, -1e-4, 0);
         Assert.InRange(ExpectedKey.Fraction(entry, link), -2, -0.1);
     }
 
-    [Fact]
+    [Theory, InlineData("Paper"), InlineData("Fine")]
     [Trait("Category", "Slow")]
-    public void The_darkest_link_gets_a_sound_certificate_and_no_key()
+    public void The_darkest_link_gets_a_sound_certificate_and_no_key(string profile)
     {
         var link = new LinkModel(Channel.AtDistance(300, 0), new Detector(0.01, 5), 1_000_000);
-        TradeoffEntry entry = Links.Solve(Profile.Paper, link);
+        TradeoffEntry entry = Links.Solve(Enum.Parse<Profile>(profile), link);
 
         Assert.Null(CertificateChecker.FindUnproven(entry));
         Assert.True(ExpectedKey.Fraction(entry, link) < 0);
@@ -63,8 +75,25 @@ public class SolverSpecs
     }
 
     [Fact]
+    public void A_spread_of_settings_is_solved_within_the_working_size() => Assert.All(Spread(seed: 1, count: 16, largestCutoff: 8), AssertConverges);
+
+    [Theory]
     [Trait("Category", "Slow")]
-    public void A_spread_of_settings_and_cutoffs_is_solved() => SolveSpread(seed: 2, count: 16, largestCutoff: 14);
+    [InlineData(1, 16, 8)]
+    [InlineData(2, 50, 20)]
+    public void A_wide_spread_of_settings_and_cutoffs_is_solved(int seed, int count, int largestCutoff) =>
+        Assert.All(Spread(seed, count, largestCutoff), problem =>
+        {
+            AssertConverges(problem);
+            TradeoffEntry entry = Links.Solve(problem);
+            Assert.Null(CertificateChecker.FindUnproven(entry));
+
+            // Where not even a cutoff would give key, f may be too flat to charge for bright light, and κ need only be sound.
+            if (EndlessKey(Links.WithinCutoff(problem)) > 0)
+            {
+                AssertTight(entry);
+            }
+        });
 
     [Fact]
     public void A_cutoff_of_twenty_leaves_the_entropy_as_it_is()
@@ -137,41 +166,42 @@ public class SolverSpecs
         Assert.Equal(HonestStatistics.BitErrorRate(settings, detector, channel), errors / 2 / counts[settings.KeyIndex], 0.003);
     }
 
-    /// <summary>f is scaled so that the true κ is at most 0, so −κ bounds what the solver and the margin gave away.</summary>
+    /// <summary>f is scaled so that the true κ within the working size is at most 0, so −κ bounds what the method and the margin gave away.</summary>
+    private static void AssertConverges(TradeoffProblem problem)
+    {
+        TradeoffEntry entry = Links.WithinCutoff(problem);
+        Assert.Null(CertificateChecker.FindFaultAsStated(entry));
+        // The rounding margin grows with the largest weight, which is large where the light exceeds the cutoff.
+        double k = entry.Alpha / (entry.Alpha - 1), margin = 2e-12 * k * double.Exp2(entry.F.Max() / k);
+        Assert.True(entry.Kappa <= 0 && entry.Kappa > -1e-6 - margin, $"kappa {entry.Kappa} for {problem}");
+    }
+
+    /// <summary>Covering any number of photons may cost 1e-5 bits a round, or 0.1 % of the key.</summary>
     private static void AssertTight(TradeoffEntry entry)
     {
         Assert.Null(CertificateChecker.FindUnproven(entry));
-        var endless = new LinkModel(entry.Design, entry.Detector, long.MaxValue, Efficiency: 1);
-        double tolerated = Math.Max(1e-5, 1e-3 * ExpectedKey.Fraction(entry, endless)) + 2e-12 * entry.Alpha / (entry.Alpha - 1);
+        double tolerated = Math.Max(1e-5, 1e-3 * EndlessKey(entry)) + 2e-12 * entry.Alpha / (entry.Alpha - 1);
         Assert.True(entry.Kappa <= 0 && entry.Kappa > -tolerated, $"kappa {entry.Kappa} for {entry.Problem()}");
     }
 
-    private static void SolveSpread(int seed, int count, int largestCutoff)
+    private static double EndlessKey(TradeoffEntry entry) =>
+        ExpectedKey.Fraction(entry, new LinkModel(entry.Design, entry.Detector, long.MaxValue, Efficiency: 1));
+
+    private static IEnumerable<TradeoffProblem> Spread(int seed, int count, int largestCutoff)
     {
         var random = new Random(seed);
         double Between(double low, double high) => low * Math.Pow(high / low, random.NextDouble());
         double Mostly(double value, double otherwise) => random.Next(4) > 0 ? value : otherwise;
         for (int trial = 0; trial < count; trial++)
         {
-            // Regions that end within the honest light cannot charge for bright light: they give no key, and no tight certificate.
-            double radius = Between(0.6, 2.5), outermost = Between(3, 25);
+            double radius = Between(0.3, 2.5);
             Partition regions = trial % 2 == 0
-                ? Partition.Paper(radius, outermost)
-                : new([.. Enumerable.Range(1, random.Next(1, 8)).Select(ring => new Ring(ring * radius / 3, Math.Max(1, 4 * random.Next(6)))),
-                    new Ring(7 * radius / 3 + 2, 1)]);
+                ? Partition.Paper(radius, radius + Between(0.1, 25))
+                : new([.. Enumerable.Range(1, random.Next(1, 8)).Select(ring => new Ring(ring * radius / 2, Math.Max(1, 4 * random.Next(6))))]);
             var settings = new ProtocolSettings(
                 Between(0.1, 1.5), 1 - Between(0.005, 0.95), regions, Mostly(Between(0.1, 2), 0), random.Next(6, largestCutoff + 1));
-            var detector = new Detector(Mostly(Between(0.1, 1), 1), Mostly(Between(0.001, 1), 0));
-            var channel = Channel.AtDistance(Between(1, 200), Mostly(Between(0.001, 1), 0));
-            TradeoffEntry entry = Links.Solve(new TradeoffProblem(settings, detector, channel, 1 + Between(5e-6, 0.3)));
-
-            // Where not even a cutoff would give key, f may be too flat to charge for bright light, and κ need only be sound.
-            var endless = new LinkModel(channel, detector, long.MaxValue, Efficiency: 1);
-            Assert.Null(CertificateChecker.FindUnproven(entry));
-            if (ExpectedKey.Fraction(Links.WithinCutoff(entry.Problem()), endless) > 0)
-            {
-                AssertTight(entry);
-            }
+            var detector = new Detector(Mostly(Between(0.05, 1), 1), Mostly(Between(0.001, 2), 0));
+            yield return new TradeoffProblem(settings, detector, Channel.AtDistance(Between(1, 200), Mostly(Between(0.001, 1), 0)), 1 + Between(5e-6, 0.3));
         }
     }
 }

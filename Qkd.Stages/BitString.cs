@@ -70,6 +70,7 @@ internal sealed class BitString
     }
 
     /// <summary>Overwrites a range of the target. Within one string, the range may only move towards the start.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void CopyTo(long start, BitString target, long targetStart, long length)
     {
         if (start < 0 || targetStart < 0 || length < 0 || start + length > Length || targetStart + length > target.Length)
@@ -123,6 +124,7 @@ internal sealed class BitString
     private void ThrowOutside(long start, BitString target, long targetStart, long length) => throw new ArgumentOutOfRangeException(
         nameof(length), $"{length} bits from {start} of {Length} to {targetStart} of {target.Length}");
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static void CopyIntoWord(ReadOnlySpan<ulong> from, long start, Span<ulong> to, long targetStart, int count)
     {
         if (count > 0)
@@ -135,7 +137,7 @@ internal sealed class BitString
         }
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static void CopyWords(ReadOnlySpan<ulong> from, long start, Span<ulong> to)
     {
         from = from[(int)(start >> 6)..];

@@ -24,22 +24,35 @@ internal sealed class GaussianNoise(IRandomSource random, IRandomSource tails)
     public void Fill(int count, Span<float> re, Span<float> im)
     {
         random.Fill(MemoryMarshal.AsBytes(drawn.AsSpan(0, count)));
-        for (int at = 0; at < count; at += Vector256<float>.Count)
-        {
-            Vector256<ulong> first = Vector256.Create(drawn, at), second = Vector256.Create(drawn, at + Vector256<ulong>.Count);
-            Vector256<int> radial = Vector256.Narrow(first, second).AsInt32() >>> 1, angular = Vector256.Narrow(first >> 32, second >> 32).AsInt32();
-            Vector256<float> uniform = (Vector256.ConvertToSingle(radial) + Vector256.Create(0.5f)) * ToUnit, power = -Log(uniform);
-            if (Vector256.LessThanAny(radial, Vector256.Create(TailBelow)))
-            {
-                power = WithTails(power, radial, count - at);
-            }
+        int vectors = (count + Vector256<float>.Count - 1) / Vector256<float>.Count;
+        ReadOnlySpan<Vector256<ulong>> words = MemoryMarshal.Cast<ulong, Vector256<ulong>>(drawn);
+        Span<Vector256<float>> x = MemoryMarshal.Cast<float, Vector256<float>>(re)[..vectors], y = MemoryMarshal.Cast<float, Vector256<float>>(im)[..vectors];
 
-            (Vector256<float> sin, Vector256<float> cos) = Direction(angular);
-            Vector256<float> radius = Vector256.Sqrt(Vector256.Abs(power));
-            (radius * cos).CopyTo(re[at..]);
-            (radius * sin).CopyTo(im[at..]);
+        // In one loop the steps would wait on each other for longer than the processor can look ahead.
+        for (int i = 0; i < x.Length; i++)
+        {
+            x[i] = -Log((Vector256.ConvertToSingle(Radial(words, i)) + Vector256.Create(0.5f)) * ToUnit);
+        }
+
+        for (int i = 0; i < x.Length; i++)
+        {
+            if (Vector256.LessThanAny(Radial(words, i), Vector256.Create(TailBelow)))
+            {
+                x[i] = WithTails(x[i], Radial(words, i), count - i * Vector256<float>.Count);
+            }
+        }
+
+        for (int i = 0; i < x.Length; i++)
+        {
+            (Vector256<float> sin, Vector256<float> cos) = Direction(Vector256.Narrow(words[2 * i] >> 32, words[2 * i + 1] >> 32).AsInt32());
+            Vector256<float> radius = Vector256.Sqrt(Vector256.Abs(x[i]));
+            (x[i], y[i]) = (radius * cos, radius * sin);
         }
     }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static Vector256<int> Radial(ReadOnlySpan<Vector256<ulong>> words, int vector) =>
+        Vector256.Narrow(words[2 * vector], words[2 * vector + 1]).AsInt32() >>> 1;
 
     /// <summary>With x = 2^e·m and m within a factor √2 of 1, ln x = e·ln 2 + 2·artanh((m − 1)/(m + 1)).</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

@@ -14,6 +14,7 @@ internal sealed class BitPlacement
     private const int StretchChecks = 4096;
 
     private readonly int[] nextBit, directLeft, coupledLeft;
+    private readonly List<BitRun> dealt = [];
     private ulong state;
 
     public BitPlacement(FrameCode code)
@@ -37,20 +38,20 @@ internal sealed class BitPlacement
             return [Take(0, row.Checks, 0)];
         }
 
-        List<BitRun> runs = [];
         int stretches = (row.Checks + StretchChecks - 1) / StretchChecks, check = 0;
+        dealt.Clear();
         Span<(int Class, int Count)> quotas = stackalloc (int, int)[directLeft.Length];
         for (int stretch = 1; stretch <= stretches; stretch++)
         {
             int length = (int)((long)row.Checks * stretch / stretches) - check;
             foreach ((int kind, int count) in Apportion(row.Degree == 1 ? directLeft : coupledLeft, length, quotas))
             {
-                runs.Add(Take(check, count, kind));
+                dealt.Add(Take(check, count, kind));
                 check += count;
             }
         }
 
-        return [.. runs];
+        return [.. dealt];
     }
 
     private BitRun Take(int check, int count, int kind)

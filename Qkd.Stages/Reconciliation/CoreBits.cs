@@ -1,5 +1,5 @@
+using System.Numerics;
 using System.Runtime.CompilerServices;
-using System.Runtime.Intrinsics;
 
 namespace Qkd.Stages.Reconciliation;
 
@@ -28,13 +28,13 @@ internal sealed class CoreBits(int lifting)
             int down = row.Shifts[entry] % 64, word = 0;
 
             // Shifting up in two steps gives zero where one shift by 64 would do nothing.
-            for (; word + 2 <= target.Length; word += 2)
+            for (; word + Vector<ulong>.Count <= target.Length; word += Vector<ulong>.Count)
             {
-                Vector128<ulong> shifted = Vector128.Create(source[word..]) >> down | Vector128.Create(source[(word + 1)..]) << 1 << (63 - down);
-                (Vector128.Create<ulong>(target[word..]) ^ shifted).CopyTo(target[word..]);
+                Vector<ulong> shifted = Vector.Create(source[word..]) >> down | Vector.Create(source[(word + 1)..]) << 1 << (63 - down);
+                (Vector.Create<ulong>(target[word..]) ^ shifted).CopyTo(target[word..]);
             }
 
-            if (word < target.Length)
+            for (; word < target.Length; word++)
             {
                 target[word] ^= source[word] >> down | source[word + 1] << 1 << (63 - down);
             }

@@ -22,7 +22,7 @@ internal sealed class LiftedCode
         Lifting = code.Lifting;
         BaseMatrix matrix = code.Matrix;
         var rows = new List<CheckRow>();
-        var differences = new HashSet<(int, int, int)>();
+        var differences = new HashSet<long>();
         ulong state = (ulong)Lifting;
 
         void Add(int[] columns, int checks, bool exact) =>
@@ -63,10 +63,10 @@ internal sealed class LiftedCode
     public BitRun[] RunsOf(CheckRow row) => runs[row.Index];
 
     /// <summary>Avoids a shift difference that two columns already have in another row, which would close a cycle of four.</summary>
-    private int[] DrawShifts(int[] columns, HashSet<(int, int, int)> differences, ref ulong state)
+    private int[] DrawShifts(int[] columns, HashSet<long> differences, ref ulong state)
     {
         int[] shifts = new int[columns.Length];
-        (int, int, int) Difference(int a, int b) => (columns[a], columns[b], (shifts[b] - shifts[a] + Lifting) % Lifting);
+        long Difference(int a, int b) => (long)(columns[a] * BaseMatrix.Columns + columns[b]) * Lifting + (shifts[b] - shifts[a] + Lifting) % Lifting;
 
         for (int entry = 0; entry < columns.Length; entry++)
         {

@@ -123,6 +123,12 @@ internal sealed class TestLab : IAsyncDisposable
         }
 
         await Eventually.Holds("the sessions come to rest", () => Cabled.WaitsForDecoder(Cancellation));
+        await AssertEqualKeysSoFar();
+    }
+
+    /// <summary>The same for a link that has come to rest by itself.</summary>
+    public async Task AssertEqualKeysSoFar()
+    {
         await Eventually.Holds("both parties have the same amount of key", () =>
         {
             keys.Advance(Cancellation);

@@ -40,23 +40,26 @@ public class SolverSpecs
     public void Harder_links_are_solved(string profile, double km, double rounds, double xi, double etaD, double nuEl) => AssertTight(
         Links.Solve(Enum.Parse<Profile>(profile), new LinkModel(Channel.AtDistance(km, xi), new Detector(etaD, nuEl), (long)rounds)));
 
-    [Theory, InlineData("Paper"), InlineData("Fine")]
+    [Fact]
     [Trait("Category", "Slow")]
-    public void A_fibre_far_too_noisy_for_key_loses_only_the_barrier_that_comes_with_a_reserve(string profile)
+    public void A_fibre_far_too_noisy_for_key_loses_only_the_barrier_that_comes_with_a_reserve()
     {
         var link = new LinkModel(Channel.AtDistance(5, excessNoise: 2), new Detector(1, 0), 10_000_000);
-        TradeoffEntry entry = Links.Solve(Enum.Parse<Profile>(profile), link);
+        TradeoffEntry entry = Links.Solve(Profile.Fine, link);
 
         Assert.Null(CertificateChecker.FindUnproven(entry));
         Assert.InRange(entry.Kappa, -1e-4, 0);
         Assert.InRange(ExpectedKey.Fraction(entry, link), -2, -0.1);
     }
 
-    [Theory, InlineData("Paper"), InlineData("Fine")]
+    [Theory]
     [Trait("Category", "Slow")]
-    public void The_darkest_link_gets_a_sound_certificate_and_no_key(string profile)
+    [InlineData("Paper", 300, 1e6, 0, 0.01, 5)]
+    [InlineData("Fine", 300, 1e6, 0, 0.01, 5)]
+    [InlineData("Paper", 5, 1e7, 2, 1, 0)]
+    public void Hopeless_links_get_a_sound_certificate_and_no_key(string profile, double km, double rounds, double xi, double etaD, double nuEl)
     {
-        var link = new LinkModel(Channel.AtDistance(300, 0), new Detector(0.01, 5), 1_000_000);
+        var link = new LinkModel(Channel.AtDistance(km, xi), new Detector(etaD, nuEl), (long)rounds);
         TradeoffEntry entry = Links.Solve(Enum.Parse<Profile>(profile), link);
 
         Assert.Null(CertificateChecker.FindUnproven(entry));

@@ -15,8 +15,9 @@ public class SolverSpecs
     [InlineData(5, 1e7, 2, 1, 0)]
     public void Extreme_links_are_solved_within_the_working_size(double km, double rounds, double xi, double etaD, double nuEl)
     {
-        var link = new LinkModel(Channel.AtDistance(km, xi), new Detector(etaD, nuEl), (long)rounds);
-        Assert.All([Profile.Paper, Profile.Fine], profile => AssertConverges(link.ProblemAt(Profiles.Choose(new SettingsChoice(profile), link))));
+        LinkModel link = Link(km, rounds, xi, etaD, nuEl);
+        Assert.All([Profile.Paper, Profile.Fine], profile =>
+            AssertConverges(Links.WithinCutoff(link.ProblemAt(Profiles.Choose(new SettingsChoice(profile), link)))));
     }
 
     [Theory]
@@ -26,7 +27,7 @@ public class SolverSpecs
     [InlineData(20, 1e7, 0.005, 0.1, 0)]
     public void Extreme_links_are_solved_without_key_cells(double km, double rounds, double xi, double etaD, double nuEl)
     {
-        var link = new LinkModel(Channel.AtDistance(km, xi), new Detector(etaD, nuEl), (long)rounds);
+        LinkModel link = Link(km, rounds, xi, etaD, nuEl);
         Assert.All([Links.Solve(Profile.Paper, link), Links.Solve(Profile.Fine, link)], AssertTight);
     }
 
@@ -38,7 +39,7 @@ public class SolverSpecs
     [InlineData("Soft", 100, 1e9, 0.005, 0.1, 0)]
     [InlineData("Fine", 20, 1e7, 0.005, 0.1, 1)]
     public void Harder_links_are_solved(string profile, double km, double rounds, double xi, double etaD, double nuEl) => AssertTight(
-        Links.Solve(Enum.Parse<Profile>(profile), new LinkModel(Channel.AtDistance(km, xi), new Detector(etaD, nuEl), (long)rounds)));
+        Links.Solve(Enum.Parse<Profile>(profile), Link(km, rounds, xi, etaD, nuEl)));
 
     [Fact]
     [Trait("Category", "Slow")]
@@ -59,7 +60,7 @@ public class SolverSpecs
     [InlineData("Paper", 5, 1e7, 2, 1, 0)]
     public void Hopeless_links_get_a_sound_certificate_and_no_key(string profile, double km, double rounds, double xi, double etaD, double nuEl)
     {
-        var link = new LinkModel(Channel.AtDistance(km, xi), new Detector(etaD, nuEl), (long)rounds);
+        LinkModel link = Link(km, rounds, xi, etaD, nuEl);
         TradeoffEntry entry = Links.Solve(Enum.Parse<Profile>(profile), link);
 
         Assert.Null(CertificateChecker.FindUnproven(entry));
@@ -78,7 +79,8 @@ public class SolverSpecs
     }
 
     [Fact]
-    public void A_spread_of_settings_is_solved_within_the_working_size() => Assert.All(Spread(seed: 1, count: 16, largestCutoff: 8), AssertConverges);
+    public void A_spread_of_settings_is_solved_within_the_working_size() =>
+        Assert.All(Spread(seed: 1, count: 16, largestCutoff: 8), problem => AssertConverges(Links.WithinCutoff(problem)));
 
     [Theory]
     [Trait("Category", "Slow")]
@@ -87,12 +89,12 @@ public class SolverSpecs
     public void A_wide_spread_of_settings_and_cutoffs_is_solved(int seed, int count, int largestCutoff) =>
         Assert.All(Spread(seed, count, largestCutoff), problem =>
         {
-            AssertConverges(problem);
-            TradeoffEntry entry = Links.Solve(problem);
+            TradeoffEntry within = Links.WithinCutoff(problem), entry = Links.Solve(problem);
+            AssertConverges(within);
             Assert.Null(CertificateChecker.FindUnproven(entry));
 
             // Where not even a cutoff would give key, f may be too flat to charge for bright light, and κ need only be sound.
-            if (EndlessKey(Links.WithinCutoff(problem)) > 0)
+            if (EndlessKey(within) > 0)
             {
                 AssertTight(entry);
             }
@@ -169,14 +171,16 @@ public class SolverSpecs
         Assert.Equal(HonestStatistics.BitErrorRate(settings, detector, channel), errors / 2 / counts[settings.KeyIndex], 0.003);
     }
 
+    private static LinkModel Link(double km, double rounds, double xi, double etaD, double nuEl) =>
+        new(Channel.AtDistance(km, xi), new Detector(etaD, nuEl), (long)rounds);
+
     /// <summary>f is scaled so that the true κ within the working size is at most 0, so −κ bounds what the method and the margin gave away.</summary>
-    private static void AssertConverges(TradeoffProblem problem)
+    private static void AssertConverges(TradeoffEntry entry)
     {
-        TradeoffEntry entry = Links.WithinCutoff(problem);
         Assert.Null(CertificateChecker.FindFaultAsStated(entry));
         // The rounding margin grows with the largest weight, which is large where the light exceeds the cutoff.
         double k = entry.Alpha / (entry.Alpha - 1), margin = 2e-12 * k * double.Exp2(entry.F.Max() / k);
-        Assert.True(entry.Kappa <= 0 && entry.Kappa > -1e-6 - margin, $"kappa {entry.Kappa} for {problem}");
+        Assert.True(entry.Kappa <= 0 && entry.Kappa > -1e-6 - margin, $"kappa {entry.Kappa} for {entry.Problem()}");
     }
 
     /// <summary>Covering any number of photons may cost 1e-5 bits a round, or 0.1 % of the key.</summary>

@@ -1,3 +1,5 @@
+using Qkd.Storage;
+
 namespace Qkd.Tests.Waveforms;
 
 [Collection(TestLab.Collection), Trait("Category", "Slow")]
@@ -14,11 +16,8 @@ public class WaveformLabSpecs
             "simulate", "--waveform", layout, "--rounds", "2e6", "--distance", "0", "--gamma", "0.9", "--seed", "1", "--json",
             .. files.SelectMany(file => new[] { $"--{file}", lab.PathOf($"{file}.npy") }),
         ])).Json();
-        foreach (string party in files[..2])
-        {
-            lab.Configure(party, $"waveform = {System.Text.Json.JsonSerializer.Serialize(layout)}");
-        }
-
+        lab.Configure("alice", $"waveform = {Json.Write(layout)}");
+        lab.Configure("bob", $"waveform = {Json.Write(layout)}");
         foreach (string file in files)
         {
             lab.Configure(file == "alice" ? "alice" : "bob", $"{file} = \"../{file}.npy\"");
